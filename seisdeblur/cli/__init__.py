@@ -1,0 +1,1 @@
+"""Typer commands: parse, call, print. Each imports the library in its body, so help is fast."""

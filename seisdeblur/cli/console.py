@@ -1,0 +1,61 @@
+"""What the commands show: log lines and progress on standard error, results on standard output."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from seisdeblur.progress import Progress
+
+_SECONDS_BETWEEN_LINES = 30
+log = logging.getLogger(__name__)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno == logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+
+
+def show_log() -> None:
+    logger = logging.getLogger("seisdeblur")
+    logger.handlers = [_Lines()]
+    logger.setLevel(logging.INFO)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Progress]:
+    """A bar on a terminal, and a plain line now and then in a log. Both estimate the time left."""
+    if not sys.stderr.isatty():
+        yield _plain_progress(label)
+        return
+    import rich.console
+    import rich.progress
+
+    with rich.progress.Progress(console=rich.console.Console(stderr=True), transient=True, speed_estimate_period=300) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _plain_progress(label: str) -> Progress:
+    first: tuple[float, int] | None = None
+    shown = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal first, shown
+        now = time.monotonic()
+        first = first or (now, done)
+        if now - shown >= _SECONDS_BETWEEN_LINES and done > first[1]:
+            left = timedelta(seconds=round((now - first[0]) * (total - done) / (done - first[1])))
+            log.info("%s: %.0f %%, about %s left", label, 100 * done / total, left)
+            shown = now
+
+    return report

@@ -1,0 +1,1 @@
+"""Running a model over a volume: scaling, tiles, streaming and shards."""

@@ -1,0 +1,1 @@
+"""SEG-Y, NumPy, wells and nulls, behind one volume interface."""

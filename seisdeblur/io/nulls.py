@@ -1,0 +1,32 @@
+"""Which samples hold no data."""
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Mask
+
+_HUGE = 1e29
+_LAS_NULL = -999.25
+_NEGATIVE_SHARE = 0.02
+
+
+def flagged(values: Floats, null: float | None = None) -> Mask:
+    """NaN, +-Inf, -999.25, magnitudes of 1e29 or more, and the user's own null value."""
+    mask = ~(np.abs(values) < _HUGE) | (values == _LAS_NULL)
+    if null is not None and abs(null) < _HUGE:
+        # IBM floats keep as few as 21 bits, so the stored null may differ slightly from the typed one.
+        mask |= np.abs(values - null) <= 1e-6 * abs(null)
+    return mask
+
+
+def is_absolute(values: Floats, null: float | None = None) -> bool:
+    """Whether nearly all non-zero samples are positive, as in absolute impedance."""
+    live = values[~flagged(values, null) & (values != 0)]
+    return bool(np.count_nonzero(live < 0) <= _NEGATIVE_SHARE * live.size)
+
+
+def padding(values: Floats, mask: Mask) -> Mask:
+    """The null samples of zero-mean traces: `mask`, and zeros above and below all the data."""
+    empty = mask | (values == 0)
+    above = np.logical_and.accumulate(empty, axis=-1)
+    below = np.logical_and.accumulate(empty[..., ::-1], axis=-1)[..., ::-1]
+    return mask | above | below

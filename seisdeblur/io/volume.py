@@ -1,0 +1,127 @@
+"""A volume: traces on a grid of lines, whatever holds them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.errors import SeisdeblurError
+
+MAX_SAMPLES = 100_000
+MAX_TRACES = 200_000_000
+Domain = Literal["time", "depth"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about a file, in place of what its headers say."""
+
+    header_bytes: tuple[int, int] | None = None
+    sample_format: int | None = None
+    interval: float | None = None
+    domain: Domain = "time"
+    vertical_axis: int = -1
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The vertical axis, in ms or depth units. With no interval it counts samples."""
+
+    n_samples: int
+    interval: float | None = None
+    start: float = 0.0
+    domain: Domain = "time"
+
+    @property
+    def positions(self) -> Floats:
+        index = np.arange(self.n_samples, dtype=float)
+        return self.start + self.interval * index if self.interval else index
+
+    @property
+    def label(self) -> str:
+        if not self.interval:
+            return "Sample"
+        return "Time (ms)" if self.domain == "time" else "Depth (survey units)"
+
+    def cropped(self, samples: range) -> "Axis":
+        return replace(self, n_samples=len(samples), start=self.start + (self.interval or 0) * samples.start)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where the traces lie. A 2-D line is a grid of one row or one column.
+
+    Attributes:
+        traces: (n_inlines, n_crosslines), the number of the trace in its file, or -1 at a hole.
+        inlines, crosslines: the rising line numbers of the rows and columns.
+        numbered: whether those numbers come from headers. If not, they count from 0.
+    """
+
+    traces: Integers
+    inlines: Integers
+    crosslines: Integers
+    numbered: bool = False
+
+    @classmethod
+    def counted(cls, traces: Integers) -> "Grid":
+        return cls(traces, np.arange(traces.shape[0]), np.arange(traces.shape[1]))
+
+    @property
+    def is_cube(self) -> bool:
+        return min(self.traces.shape) > 1
+
+    def find(self, inlines: Integers, crosslines: Integers) -> Integers:
+        """The traces at these line numbers, which broadcast together; -1 where there is none."""
+        row = np.searchsorted(self.inlines, inlines).clip(max=len(self.inlines) - 1)
+        column = np.searchsorted(self.crosslines, crosslines).clip(max=len(self.crosslines) - 1)
+        found = (self.inlines[row] == inlines) & (self.crosslines[column] == crosslines)
+        return np.where(found, self.traces[row, column], -1)
+
+
+class Volume(ABC):
+    """Traces that any thread may read, in any order."""
+
+    name: str
+    grid: Grid
+    axis: Axis
+    warnings: list[str]
+
+    def read(self, traces: Integers) -> Floats:
+        """Float32 samples of shape traces.shape + (n_samples,). Trace -1 reads as NaN."""
+        return self.read_flagged(traces)[0]
+
+    def read_flagged(self, traces: Integers) -> tuple[Floats, Mask]:
+        """The samples, and which traces their headers call dead."""
+        present = traces >= 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            stored, flags = self.read_stored(traces[present])
+            if present.all():
+                return stored.astype(np.float32, copy=False).reshape(*traces.shape, -1), flags.reshape(traces.shape)
+            values = np.full((*traces.shape, self.axis.n_samples), np.nan, np.float32)
+            dead = np.zeros(traces.shape, bool)
+            values[present], dead[present] = stored, flags
+        return values, dead
+
+    @abstractmethod
+    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+        """A new array of (n, n_samples) at the stored precision, and (n,) dead-trace flags."""
+
+    def delays(self, traces: Integers) -> Floats:
+        """The position of each trace's first sample, which may differ from the axis's."""
+        return np.full(traces.shape, self.axis.positions[0])
+
+    @property
+    def array_shape(self) -> tuple[int, ...]:
+        """The shape of the volume as an array with its vertical axis last."""
+        lateral = self.grid.traces.shape if self.grid.is_cube else (self.grid.traces.size,)
+        return (*lateral, self.axis.n_samples)
+
+
+def check_size(name: str, n_traces: int, n_samples: int) -> None:
+    if n_samples > MAX_SAMPLES or n_traces > MAX_TRACES:
+        raise SeisdeblurError(
+            f"{name}: {n_traces:,} traces of {n_samples:,} samples is past the limit of {MAX_TRACES:,} "
+            f"traces of {MAX_SAMPLES:,}. Check the vertical axis, or split the volume."
+        )

@@ -1,0 +1,23 @@
+"""The `[model]` section of a configuration."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from seisdeblur.settings import Settings
+
+
+class ModelConfig(Settings):
+    """A network's shape. `paper` has a fixed shape, and ignores fold, widths and blocks."""
+
+    architecture: Literal["unet", "paper"] = "unet"
+    scaling: Literal["log", "unit"] = "log"
+    fold: Literal[1, 2, 4] = 4
+    widths: tuple[Annotated[int, Field(ge=2, le=512)], ...] = Field((48, 96, 128), min_length=3, max_length=3)
+    blocks: tuple[Annotated[int, Field(ge=0, le=8)], ...] = Field((2, 2, 2, 1, 2), min_length=5, max_length=5)
+
+    @model_validator(mode="after")
+    def _paper_is_unit(self) -> Self:
+        if self.architecture == "paper" and self.scaling != "unit":
+            raise ValueError('the paper\'s network needs scaling = "unit"')
+        return self

@@ -1,0 +1,75 @@
+"""The profile of a survey: its spectrum against depth, which tells the network the blur.
+
+It is measured once, from a fixed sample of traces, so every tile and shard sees the same blur.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
+
+from seisdeblur.arrays import Floats
+
+HOP = 16
+"""Samples between the rows of a profile."""
+_WINDOW = 64
+_TAPER = 16
+N_FEATURES = 4 * (_WINDOW // 2 + 1) + 3
+
+
+def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Floats]:
+    """Vertical differences that fade to 0 at NaN and at the ends, and the taper that was used.
+
+    A hard edge would leak power into the empty part of the spectrum.
+    """
+    differences = np.diff(traces, append=np.float32(np.nan))
+    null = np.isnan(differences)
+    index = np.arange(traces.shape[-1], dtype=np.float32)
+    above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
+    below = np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
+    taper = (np.sin(np.minimum(above / ramp, 1) * (np.pi / 2)) * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))) ** 2
+    return np.where(null, 0, differences) * taper, taper
+
+
+def measure_profile(traces: Floats, neighbours: Floats) -> Floats:
+    """Describe the blur and the noise at each depth.
+
+    Args:
+        traces: (n, n_samples) in the model's scaling, NaN where null.
+        neighbours: the trace beside each of them. What a pair does not share is mostly noise.
+
+    Returns:
+        (ceil(n_samples / HOP), N_FEATURES + 1). The features do not change with the scale of
+        the input. The last column is the RMS vertical difference, which does.
+    """
+    differences, taper = tapered_differences(np.stack([traces, traces - neighbours]))
+    size = float(np.abs(differences[0]).max()) or 1.0
+    differences = differences / size
+    window = np.hanning(_WINDOW + 2)[1:-1].astype(np.float32)
+    spectra = fft.rfft(_windows(differences) * window)
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
+    weight = _windows((taper**2).sum(axis=1)) @ window**2
+    local, overall = _local_and_overall(power, weight[..., None])
+    level, overall_level = local[0].mean(axis=1, keepdims=True) + 1e-20, overall[0].mean() + 1e-20
+    shapes = [np.log10(p / unit + 1e-6) / 2 + 1 for pair, unit in ((local, level), (overall, overall_level)) for p in pair]
+    # Mean size over RMS size: small for isolated contacts, 0.8 for Gaussian texture.
+    moments = np.stack([np.abs(differences[0]) * taper[0], differences[0] ** 2]).sum(axis=1)
+    moments = _local_and_overall((_windows(moments) @ window**2)[..., None], weight[:1, :, None])
+    sparsity = [5 * (mean / np.sqrt(square + 1e-20) - 0.65) for mean, square in moments]
+    rms = size * np.sqrt(local[0].mean(axis=1, keepdims=True))
+    columns = [*shapes, *sparsity, np.log10(level / overall_level), rms]
+    return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(np.float32)
+
+
+def _windows(values: Floats) -> Floats:
+    """(..., n_rows, _WINDOW), each centred on its own HOP samples."""
+    margin = (_WINDOW - HOP) // 2
+    padding = [(0, 0)] * (values.ndim - 1) + [(margin, margin + -values.shape[-1] % HOP)]
+    return sliding_window_view(np.pad(values, padding), _WINDOW, axis=-1)[..., ::HOP, :]
+
+
+def _local_and_overall(sums: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """Weighted means near each row and over all rows (axis 1). Empty rows take the overall mean."""
+    overall = sums.sum(axis=1, keepdims=True) / (weight.sum(axis=1, keepdims=True) + 1e-20)
+    near, near_weight = (ndimage.gaussian_filter1d(a, 2, axis=1, mode="constant") for a in (sums, weight))
+    pull = 1e-3 * weight.max(axis=1, keepdims=True) + 1e-20
+    return (near + pull * overall) / (near_weight + pull), overall

@@ -1,0 +1,1 @@
+"""Wavelets, the convolutional model, filters and inversions."""

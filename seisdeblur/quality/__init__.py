@@ -1,0 +1,1 @@
+"""Metrics, well ties, figures and the report."""

@@ -1,0 +1,47 @@
+"""The `[dataset]` section of a configuration."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveFloat
+
+from seisdeblur.settings import ConfigPath, Settings
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class _Section(Settings):
+    traces: int = Field(96, ge=8, le=1024)
+    samples: int = Field(256, ge=64, le=1024)
+
+
+class LayeredGeology(_Section):
+    """Random earth models, blurred as surveys blur them."""
+
+    kind: Literal["layered"] = "layered"
+
+
+class ImageGeology(_Section):
+    """Patches of the user's own earth model or facies image, blurred as surveys blur them."""
+
+    kind: Literal["image"]
+    path: ConfigPath
+    colours: dict[str, PositiveFloat] = {}
+    max_stretch: float = Field(1.5, ge=1, le=4)
+
+
+class WedgeGeology(Settings):
+    """The paper's 32 x 32 images and its low-pass blur."""
+
+    kind: Literal["wedges"]
+    levels: tuple[tuple[Share, Share], ...] = Field(((0.0, 1.0),), min_length=1)
+    cutoffs_hz: tuple[Annotated[float, Field(gt=0, le=110)], ...] = Field((20.0,), min_length=1)
+    triangles: Share = 0.0
+    resized: Share = 0.0
+    imperfect: Share = 0.0
+
+
+class DatasetConfig(Settings):
+    seed: int = Field(0, ge=0)
+    pairs: int = Field(2000, ge=1, le=10_000_000)
+    validation_pairs: int = Field(200, ge=1, le=1_000_000)
+    geology: LayeredGeology | ImageGeology | WedgeGeology = Field(LayeredGeology(), discriminator="kind")

@@ -1,0 +1,89 @@
+"""The dataset file: HDF5 with `sharp` and `blurred` arrays in a `train` and a `validation` group."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Literal, Self
+
+import h5py
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.files import replacing, require_file
+from seisdeblur.synthetic.config import DatasetConfig
+
+FORMAT, FORMAT_VERSION = "seisdeblur-dataset", 1
+Split = Literal["train", "validation"]
+SPLITS: tuple[Split, ...] = ("train", "validation")
+Pair = tuple[Floats, Floats]
+"""A sharp image and its blurred version, each (n_traces, n_samples)."""
+
+
+def write_dataset(
+    path: Path, config: DatasetConfig, shape: tuple[int, int], splits: dict[Split, tuple[int, Iterable[Pair]]]
+) -> None:
+    """Stream pairs to a new file. Each split gives its number of pairs, and then the pairs."""
+    digest = hashlib.sha256()
+    with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+        for split, (count, pairs) in splits.items():
+            arrays = [
+                file.create_dataset(f"{split}/{name}", (count, *shape), "f4", chunks=(1, *shape) if count else None)
+                for name in ("sharp", "blurred")
+            ]
+            for index, pair in enumerate(pairs):
+                for array, image in zip(arrays, pair, strict=True):
+                    raw = np.asarray(image, np.float32).tobytes()
+                    array.id.write_direct_chunk((index, 0, 0), raw)
+                    digest.update(raw)
+        file.attrs.update(
+            format=FORMAT, format_version=FORMAT_VERSION, config=config.model_dump_json(), sha256=digest.hexdigest()
+        )
+
+
+class Dataset:
+    """An open dataset file. Open one in each process: HDF5 handles do not survive a fork."""
+
+    def __init__(self, path: Path) -> None:
+        require_file(path)
+        self.path = path
+        try:
+            self._file = h5py.File(path, "r", locking=False)
+            attributes = self._file.attrs
+            newer = attributes["format"] == FORMAT and attributes["format_version"] > FORMAT_VERSION
+            if not newer:
+                self.config = DatasetConfig.model_validate_json(attributes["config"])
+                self.sha256 = str(attributes["sha256"])
+                self._arrays = {s: (self._file[f"{s}/sharp"], self._file[f"{s}/blurred"]) for s in SPLITS}
+        except (OSError, KeyError, ValueError) as error:
+            raise self._damaged() from error
+        if newer:
+            raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to read it.")
+        self.shape: tuple[int, int] = self._arrays["train"][0].shape[1:]
+        self.counts = {split: len(self._arrays[split][0]) for split in SPLITS}
+
+    @property
+    def scaling(self) -> str:
+        """The scaling of the models that can learn from it."""
+        return "unit" if self.config.geology.kind == "wedges" else "log"
+
+    def pair(self, split: Split, index: int) -> Pair:
+        sharp, blurred = self._arrays[split]
+        try:
+            return sharp[index], blurred[index]
+        except OSError as error:
+            raise self._damaged() from error
+
+    def pairs(self, split: Split) -> Iterator[Pair]:
+        return (self.pair(split, index) for index in range(self.counts[split]))
+
+    def _damaged(self) -> SeisdeblurError:
+        return SeisdeblurError(
+            f"{self.path}: not a seisdeblur dataset, or a damaged one. Build it with `seisdeblur dataset`."
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()

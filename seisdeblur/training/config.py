@@ -1,0 +1,29 @@
+"""The `[training]` section of a configuration."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from seisdeblur.settings import ConfigPath, Settings
+
+
+class Mix(Settings):
+    """A further dataset, and its share of every batch."""
+
+    path: ConfigPath
+    share: float = Field(gt=0, lt=1)
+
+
+class TrainingConfig(Settings):
+    seed: int = Field(0, ge=0, lt=2**63)
+    steps: int = Field(2000, ge=1)
+    batch: int = Field(12, ge=1, le=65536)
+    patch: tuple[Annotated[int, Field(ge=8)], Annotated[int, Field(ge=32, multiple_of=16)]] = (32, 192)
+    optimiser: Literal["muon", "sgd"] = "muon"
+    learning_rate: float = Field(2e-3, gt=0)
+    loss: Literal["gain", "squares"] = "gain"
+    loss_floor: float = Field(0.05, gt=0)
+    fresh_blur: float = Field(0.5, ge=0, le=1)
+    precision: Literal["mixed", "float32"] = "mixed"
+    checkpoint_every: int = Field(500, ge=1)
+    mix: tuple[Mix, ...] = ()

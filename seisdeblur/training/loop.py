@@ -1,0 +1,122 @@
+"""The training loop, the same for one rank and for many."""
+
+import logging
+import math
+import signal
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+from threadpoolctl import threadpool_limits
+from torch import Tensor, nn
+from torch.nn.parallel import DistributedDataParallel
+from torch.utils.data import DataLoader
+
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.progress import Progress
+from seisdeblur.synthetic.store import Dataset
+from seisdeblur.training.checkpoints import RunState
+from seisdeblur.training.config import TrainingConfig
+from seisdeblur.training.examples import Batch, Batches, stack, whole_example
+from seisdeblur.training.losses import LOSSES, errors
+from seisdeblur.training.optimisers import gradient_limit, learning_rate
+from seisdeblur.training.ranks import Ranks
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Trainer:
+    config: TrainingConfig
+    state: RunState
+    ranks: Ranks
+    dtype: torch.dtype
+    folder: Path
+
+    def run(
+        self, batches: Batches, workers: int, validation: Path, stop_requested: Callable[[], bool], progress: Progress
+    ) -> None:
+        """Train to the last step, or until any rank is asked to stop."""
+        config, state, ranks = self.config, self.state, self.ranks
+        loader = DataLoader(
+            batches,
+            batch_size=None,
+            sampler=range(state.step, config.steps),
+            num_workers=workers,
+            worker_init_fn=_start_worker,
+            pin_memory=ranks.device.type == "cuda",
+        )
+        network = DistributedDataParallel(state.network) if ranks.size > 1 else state.network
+        losses, started = [], time.monotonic()
+        for batch in loader:
+            loss = self.take_step(network, batch.to(ranks.device))
+            # Ranks see a signal at different steps. They must stop at the same one.
+            total, stopping = ranks.sum(loss.item(), stop_requested())
+            if not math.isfinite(total):
+                raise SeisdeblurError(
+                    f"{self.folder}: training diverged at step {state.step}. "
+                    "Lower training.learning_rate and use a new run folder."
+                )
+            losses.append(total)
+            if stopping or state.step % config.checkpoint_every == 0 or state.step == config.steps:
+                row = {"step": state.step, "loss": sum(losses) / len(losses)}
+                row["seconds"] = time.monotonic() - started + (state.history[-1]["seconds"] if state.history else 0)
+                state.history.append(row if stopping else row | self._validate(validation))
+                if ranks.rank == 0:
+                    state.save(self.folder)
+                    log.info(", ".join(f"{key} {value:.6g}" for key, value in state.history[-1].items()))
+                losses, started = [], time.monotonic()
+            if ranks.rank == 0:
+                progress(state.step, config.steps)
+            if stopping:
+                break
+        ranks.sum(0)  # nobody leaves before the checkpoint is on disk
+
+    def take_step(self, network: nn.Module, batch: Batch) -> Tensor:
+        """Update the weights, and return this rank's part of the mean loss."""
+        config, state = self.config, self.state
+        loss = LOSSES[config.loss](batch, *self._predict(network, batch)).sum() / config.batch
+        network.zero_grad()
+        torch.autograd.backward(state.scaler.scale(loss * self.ranks.size))  # DDP averages over ranks
+        for optimiser in state.optimisers:
+            optimiser.param_groups[0]["lr"] = learning_rate(config, state.step)
+            state.scaler.unscale_(optimiser)
+        nn.utils.clip_grad_norm_(network.parameters(), gradient_limit(config))
+        for optimiser in state.optimisers:
+            state.scaler.step(optimiser)
+        state.scaler.update()
+        state.step += 1
+        return loss.detach()
+
+    def _predict(self, network: nn.Module, batch: Batch) -> tuple[Tensor, Tensor]:
+        if self.dtype == torch.float32:
+            return network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+        with torch.autocast(self.ranks.device.type, self.dtype):
+            return network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+
+    @torch.no_grad()
+    def _validate(self, path: Path) -> dict[str, float]:
+        """Mean loss and RMSE of the validation pairs, and mean gain in dB of the blurred ones."""
+        rows = [[0.0] * 5]
+        with Dataset(path) as dataset:
+            for index in range(self.ranks.rank, dataset.counts["validation"], self.ranks.size):
+                example = whole_example(dataset.pair("validation", index), dataset.scaling, self.config.loss_floor)
+                batch = stack([example]).to(self.ranks.device)
+                correction, std = self._predict(self.state.network, batch)
+                before, after = (e.square().mean().sqrt().item() for e in errors(batch, correction))
+                gain = 20 * math.log10(before / max(after, 1e-12)) if before else 0
+                rows.append([1, LOSSES[self.config.loss](batch, correction, std).item(), after, before > 0, gain])
+        count, loss, rmse, blurred, gain = self.ranks.sum(*map(sum, zip(*rows, strict=True)))
+        if not count:
+            return {}
+        return {"validation_loss": loss / count, "validation_rmse": rmse / count, "validation_gain_db": gain / max(blurred, 1)}
+
+
+def _start_worker(_: int) -> None:
+    """Slurm signals the loader's workers too. They must live until the checkpoint is written."""
+    threadpool_limits(1)
+    for name in ("SIGUSR1", "SIGTERM", "SIGINT"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN if name != "SIGTERM" else lambda *_: None)
