@@ -31,7 +31,9 @@ def load_config(path: Path) -> Config:
             + (": unknown key" if problem["type"] == "extra_forbidden" else f": {problem['msg']}")
             for problem in error.errors()
         )
-        raise SeisdeblurError(f"{path}: {problems}. docs/training.md lists the keys and their values.") from error
+        raise SeisdeblurError(
+            f"{path}: {problems}. docs/training.md lists the keys and their values."
+        ) from error
 
 
 def packaged(folder: str) -> Path:

@@ -30,7 +30,9 @@ def claim_output(path: Path, inputs: list[Path], overwrite: bool) -> None:
     if not path.exists():
         return
     if any(source.exists() and path.samefile(source) for source in inputs):
-        raise SeisdeblurError(f"{path}: this is an input, which is never altered. Choose another output.")
+        raise SeisdeblurError(
+            f"{path}: this is an input, which is never altered. Choose another output."
+        )
     if not path.is_file():
         raise SeisdeblurError(f"{path}: exists and is not a regular file. Choose another output.")
     if not overwrite:
@@ -41,7 +43,9 @@ def read_text(path: Path) -> str:
     """Decode a text file by its byte-order mark, else as UTF-8, else as Windows-1252."""
     require_file(path)
     if path.stat().st_size > MAX_TEXT_BYTES:
-        raise SeisdeblurError(f"{path}: over {MAX_TEXT_BYTES >> 20} MB, too large for a text input. Check the path.")
+        raise SeisdeblurError(
+            f"{path}: over {MAX_TEXT_BYTES >> 20} MB, too large for a text input. Check the path."
+        )
     raw = path.read_bytes()
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = raw.decode("utf-16", errors="replace")

@@ -40,7 +40,9 @@ def progress(label: str) -> Iterator[Progress]:
     import rich.console
     import rich.progress
 
-    with rich.progress.Progress(console=rich.console.Console(stderr=True), transient=True, speed_estimate_period=300) as bar:
+    with rich.progress.Progress(
+        console=rich.console.Console(stderr=True), transient=True, speed_estimate_period=300
+    ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 

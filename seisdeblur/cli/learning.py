@@ -1,14 +1,14 @@
-"""Commands that make and score models: dataset, train, evaluate and reproduce."""
+"""Commands that make and score models: dataset, train, evaluate, reproduce and templates."""
 
 import logging
 import signal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
 from seisdeblur.cli import console
-from seisdeblur.cli.options import Device, Merge, Overwrite, ShardOption, parse_shard
+from seisdeblur.cli.options import Device, Merge, ModelName, Overwrite, ShardOption, parse_shard
 from seisdeblur.files import claim_output
 
 STOPPED = 75
@@ -45,7 +45,9 @@ def train(
     config: ConfigFile,
     data: DataFile,
     run_dir: Annotated[Path, Argument(help="The folder for checkpoints, history and the model.")],
-    init: Annotated[str | None, Option(metavar="MODEL", help="Start from this model's weights.")] = None,
+    init: Annotated[
+        str | None, Option(metavar="MODEL", help="Start from this model's weights.")
+    ] = None,
     device: Device = "auto",
 ) -> None:
     """Train a model, alone or as one rank of many. Running it again resumes."""
@@ -70,3 +72,51 @@ def train(
         log.info("Stopped at a checkpoint. Run the same command to go on.")
         raise Exit(STOPPED)
     print(f"The model is {run_dir / run.MODEL_FILE}")
+
+
+def evaluate(
+    data: DataFile,
+    model: ModelName = "general",
+    split: Annotated[
+        Literal["validation", "train"], Option(help="Which pairs to score.")
+    ] = "validation",
+    worst: Annotated[
+        Path | None, Option(metavar="OUT.h5", help="Write the worst pairs as a dataset.")
+    ] = None,
+    worst_share: Annotated[
+        float, Option(min=0.001, max=1, help="The share that counts as worst.")
+    ] = 0.1,
+    overwrite: Overwrite = False,
+) -> None:
+    """Score a model on a dataset, as JSON, and save the worst examples for retraining."""
+    from seisdeblur.jobs import evaluate as job
+
+    with console.progress("Scoring") as progress:
+        scores = job.evaluate(data, model, split, worst, worst_share, overwrite, progress)
+    console.print_json(scores)
+
+
+def reproduce(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Where to put models, tables and figures.")
+    ],
+    config: Annotated[Path | None, Option(help="In place of the packaged paper.toml.")] = None,
+) -> None:
+    """Run the paper's experiments. Running it again resumes."""
+    from seisdeblur.config import load_config, packaged
+    from seisdeblur.jobs import reproduce as job
+
+    print(job.reproduce(load_config(config or packaged("configs") / "paper.toml"), folder))
+
+
+def templates(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put slurm/ and configs/.")],
+    overwrite: Overwrite = False,
+) -> None:
+    """Copy the Slurm scripts and the configurations out of the package."""
+    from seisdeblur.jobs.templates import copy_templates
+
+    copy_templates(folder, overwrite)
+    print(
+        f"Wrote {folder / 'configs'} and {folder / 'slurm'}. Put your account and partition in slurm/site.sh."
+    )

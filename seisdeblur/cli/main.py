@@ -1,6 +1,54 @@
+"""The `seisdeblur` command."""
+
+import sys
+from typing import Annotated
+
 import typer
-from seisdeblur.cli import learning, console
-app = typer.Typer(pretty_exceptions_enable=False)
-app.command()(learning.dataset); app.command()(learning.train)
-def main():
-    console.show_log(); app()
+
+from seisdeblur import __version__
+from seisdeblur.cli import console, learning, volumes
+from seisdeblur.errors import SeisdeblurError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (volumes.apply, volumes.info, volumes.demo, volumes.invert):
+    app.command(rich_help_panel="Surveys")(command)
+for step in (
+    learning.dataset,
+    learning.train,
+    learning.evaluate,
+    learning.reproduce,
+    learning.templates,
+):
+    app.command(rich_help_panel="Models and clusters")(step)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Sharpen post-stack acoustic impedance, and say how far to trust the result."""
+
+
+def main() -> None:
+    console.show_log()
+    try:
+        app(prog_name="seisdeblur")
+    except SeisdeblurError as error:
+        message = str(error)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        message = (
+            f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+        )
+    except MemoryError:
+        message = "Out of memory. Lower --memory, or ask the cluster for more."
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(1)

@@ -18,10 +18,9 @@ def flagged(values: Floats, null: float | None = None) -> Mask:
     return mask
 
 
-def is_absolute(values: Floats, null: float | None = None) -> bool:
+def is_absolute(n_positive: int, n_negative: int) -> bool:
     """Whether nearly all non-zero samples are positive, as in absolute impedance."""
-    live = values[~flagged(values, null) & (values != 0)]
-    return bool(np.count_nonzero(live < 0) <= _NEGATIVE_SHARE * live.size)
+    return n_negative <= _NEGATIVE_SHARE * (n_positive + n_negative)
 
 
 def padding(values: Floats, mask: Mask) -> Mask:

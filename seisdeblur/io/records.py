@@ -1,10 +1,9 @@
 """Fixed-size records in a file, read and written by position.
 
-There is no memory map, so resident memory stays flat, and no file pointer, so threads can share
-a file. A write touches only its own bytes.
+There is no memory map, so resident memory stays flat. Each call opens the file for itself, so
+threads can share it.
 """
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -30,20 +29,23 @@ class Records:
         rows = np.empty((len(numbers), self.size), np.uint8)
         with self.path.open("rb", buffering=0) as file:
             for position, view in self._runs(numbers[order], rows):
+                file.seek(position)
                 while view:
-                    count = os.preadv(file.fileno(), [view], position)
+                    count = file.readinto(view)
                     if not count:
-                        raise SeisdeblurError(f"{self.path}: truncated while it was being read. Copy it again.")
-                    position, view = position + count, view[count:]
+                        raise SeisdeblurError(
+                            f"{self.path}: truncated while it was being read. Copy it again."
+                        )
+                    view = view[count:]
         return rows if isinstance(order, slice) else rows[np.argsort(order)]
 
     def write(self, numbers: Integers, rows: Bytes) -> None:
         order = _sorting(numbers)
         with self.path.open("rb+", buffering=0) as file:
             for position, view in self._runs(numbers[order], np.ascontiguousarray(rows[order])):
+                file.seek(position)
                 while view:
-                    count = os.pwrite(file.fileno(), view, position)
-                    position, view = position + count, view[count:]
+                    view = view[file.write(view) :]
 
     def chunks(self, count: int) -> Iterator[Integers]:
         """The numbers of the first `count` records, in pieces of a modest size."""

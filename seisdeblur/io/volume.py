@@ -46,7 +46,9 @@ class Axis:
         return "Time (ms)" if self.domain == "time" else "Depth (survey units)"
 
     def cropped(self, samples: range) -> "Axis":
-        return replace(self, n_samples=len(samples), start=self.start + (self.interval or 0) * samples.start)
+        return replace(
+            self, n_samples=len(samples), start=self.start + (self.interval or 0) * samples.start
+        )
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Grid:
 
     Attributes:
         traces: (n_inlines, n_crosslines), the number of the trace in its file, or -1 at a hole.
-        inlines, crosslines: the rising line numbers of the rows and columns.
+        inlines, crosslines: the line numbers of the rows and columns. They rise in a cube, and
+            follow the file's order in a 2-D line.
         numbered: whether those numbers come from headers. If not, they count from 0.
     """
 
@@ -74,10 +77,16 @@ class Grid:
 
     def find(self, inlines: Integers, crosslines: Integers) -> Integers:
         """The traces at these line numbers, which broadcast together; -1 where there is none."""
-        row = np.searchsorted(self.inlines, inlines).clip(max=len(self.inlines) - 1)
-        column = np.searchsorted(self.crosslines, crosslines).clip(max=len(self.crosslines) - 1)
+        row, column = _nearest(self.inlines, inlines), _nearest(self.crosslines, crosslines)
         found = (self.inlines[row] == inlines) & (self.crosslines[column] == crosslines)
         return np.where(found, self.traces[row, column], -1)
+
+
+def _nearest(numbers: Integers, wanted: Integers) -> Integers:
+    order = np.argsort(numbers)
+    return np.asarray(
+        order[np.searchsorted(numbers, wanted, sorter=order).clip(max=len(order) - 1)]
+    )
 
 
 class Volume(ABC):
@@ -98,7 +107,9 @@ class Volume(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             stored, flags = self.read_stored(traces[present])
             if present.all():
-                return stored.astype(np.float32, copy=False).reshape(*traces.shape, -1), flags.reshape(traces.shape)
+                return stored.astype(np.float32, copy=False).reshape(
+                    *traces.shape, -1
+                ), flags.reshape(traces.shape)
             values = np.full((*traces.shape, self.axis.n_samples), np.nan, np.float32)
             dead = np.zeros(traces.shape, bool)
             values[present], dead[present] = stored, flags
@@ -112,11 +123,9 @@ class Volume(ABC):
         """The position of each trace's first sample, which may differ from the axis's."""
         return np.full(traces.shape, self.axis.positions[0])
 
-    @property
-    def array_shape(self) -> tuple[int, ...]:
-        """The shape of the volume as an array with its vertical axis last."""
-        lateral = self.grid.traces.shape if self.grid.is_cube else (self.grid.traces.size,)
-        return (*lateral, self.axis.n_samples)
+    def array_layout(self) -> tuple[int, int]:
+        """The number of axes that the volume has as an array, and which of them is vertical."""
+        return (3, 2) if self.grid.is_cube else (2, 1)
 
 
 def check_size(name: str, n_traces: int, n_samples: int) -> None:

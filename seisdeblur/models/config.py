@@ -13,8 +13,12 @@ class ModelConfig(Settings):
     architecture: Literal["unet", "paper"] = "unet"
     scaling: Literal["log", "unit"] = "log"
     fold: Literal[1, 2, 4] = 4
-    widths: tuple[Annotated[int, Field(ge=2, le=512)], ...] = Field((48, 96, 128), min_length=3, max_length=3)
-    blocks: tuple[Annotated[int, Field(ge=0, le=8)], ...] = Field((2, 2, 2, 1, 2), min_length=5, max_length=5)
+    widths: tuple[Annotated[int, Field(ge=2, le=512)], ...] = Field(
+        (32, 96, 128), min_length=3, max_length=3
+    )
+    blocks: tuple[Annotated[int, Field(ge=0, le=8)], ...] = Field(
+        (2, 2, 2, 1, 2), min_length=5, max_length=5
+    )
 
     @model_validator(mode="after")
     def _paper_is_unit(self) -> Self:

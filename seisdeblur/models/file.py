@@ -30,6 +30,19 @@ class Model:
     sha256: str
     metadata: dict[str, Any]
 
+    @property
+    def has_uncertainty(self) -> bool:
+        return (
+            self.network.config.architecture == "unet"
+            and self.metadata.get("training", {}).get("loss") == "gain"
+        )
+
+    def require_uncertainty(self) -> None:
+        if not self.has_uncertainty:
+            raise SeisdeblurError(
+                f"{self.name}: this model does not predict its error. Use `general`, or ask for no uncertainty."
+            )
+
 
 def build_network(config: ModelConfig) -> Network:
     network = PaperNetwork(config) if config.architecture == "paper" else UNet(config)
@@ -56,7 +69,9 @@ def load_model(name: str | Path) -> Model:
     shipped = {path.stem: path for path in sorted(_WEIGHTS.glob("*.safetensors"))}
     path = shipped.get(str(name), Path(name))
     if not path.exists():
-        raise SeisdeblurError(f"{name}: no such model. Use {', '.join(shipped)} or the path of a .safetensors file.")
+        raise SeisdeblurError(
+            f"{name}: no such model. Use {', '.join(shipped)} or the path of a .safetensors file."
+        )
     require_file(path)
     remedy = "Copy it again, or make one with `seisdeblur train`."
     if path.stat().st_size > MAX_BYTES:
@@ -73,7 +88,9 @@ def load_model(name: str | Path) -> Model:
             network.load_state_dict(weights)
             intact = _checksum(weights) == metadata["weights_sha256"]
     except (SafetensorError, KeyError, TypeError, ValueError, RuntimeError) as error:
-        raise SeisdeblurError(f"{path}: not a seisdeblur model, or a damaged one. {remedy}") from error
+        raise SeisdeblurError(
+            f"{path}: not a seisdeblur model, or a damaged one. {remedy}"
+        ) from error
     if newer:
         raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to read it.")
     if not intact or not all(tensor.isfinite().all() for tensor in weights.values()):
@@ -82,4 +99,6 @@ def load_model(name: str | Path) -> Model:
 
 
 def _checksum(weights: dict[str, torch.Tensor]) -> str:
-    return hashlib.sha256(b"".join(weights[name].numpy().tobytes() for name in sorted(weights))).hexdigest()
+    return hashlib.sha256(
+        b"".join(weights[name].numpy().tobytes() for name in sorted(weights))
+    ).hexdigest()

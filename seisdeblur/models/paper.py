@@ -31,12 +31,16 @@ class PaperNetwork(Network):
         windows = nn.functional.unfold(padded, WINDOW, stride=hop).mT.reshape(-1, 1, WINDOW, WINDOW)
         # This network cannot be told of nulls, so they take the mean of their window.
         windows = torch.where(windows.isnan(), windows.nanmean((2, 3), keepdim=True), windows)
-        sharp = self.layers(windows.nan_to_num() - 0.5).float().reshape(batch, -1, WINDOW**2).mT + 0.5
+        sharp = (
+            self.layers(windows.nan_to_num() - 0.5).float().reshape(batch, -1, WINDOW**2).mT + 0.5
+        )
 
         taper = torch.hann_window(WINDOW + 2, periodic=False, device=values.device)[1:-1]
         weights = torch.outer(taper, taper).reshape(1, -1, 1).expand_as(sharp)
         total, weight = (
-            nn.functional.fold(part, padded.shape[2:], WINDOW, stride=hop)[:, 0, :n_traces, :n_samples]
+            nn.functional.fold(part, padded.shape[2:], WINDOW, stride=hop)[
+                :, 0, :n_traces, :n_samples
+            ]
             for part in (sharp * weights, weights)
         )
         return total / weight - values, torch.zeros_like(values)

@@ -13,7 +13,7 @@ HOP = 16
 """Samples between the rows of a profile."""
 _WINDOW = 64
 _TAPER = 16
-N_FEATURES = 4 * (_WINDOW // 2 + 1) + 3
+N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4
 
 
 def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Floats]:
@@ -25,17 +25,23 @@ def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Flo
     null = np.isnan(differences)
     index = np.arange(traces.shape[-1], dtype=np.float32)
     above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
-    below = np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
-    taper = (np.sin(np.minimum(above / ramp, 1) * (np.pi / 2)) * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))) ** 2
+    below = (
+        np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
+    )
+    taper = (
+        np.sin(np.minimum(above / ramp, 1) * (np.pi / 2))
+        * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))
+    ) ** 2
     return np.where(null, 0, differences) * taper, taper
 
 
-def measure_profile(traces: Floats, neighbours: Floats) -> Floats:
+def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Floats:
     """Describe the blur and the noise at each depth.
 
     Args:
         traces: (n, n_samples) in the model's scaling, NaN where null.
         neighbours: the trace beside each of them. What a pair does not share is mostly noise.
+        relative: whether the trend was taken out on purpose, and so is not to be restored.
 
     Returns:
         (ceil(n_samples / HOP), N_FEATURES + 1). The features do not change with the scale of
@@ -50,14 +56,26 @@ def measure_profile(traces: Floats, neighbours: Floats) -> Floats:
     weight = _windows((taper**2).sum(axis=1)) @ window**2
     local, overall = _local_and_overall(power, weight[..., None])
     level, overall_level = local[0].mean(axis=1, keepdims=True) + 1e-20, overall[0].mean() + 1e-20
-    shapes = [np.log10(p / unit + 1e-6) / 2 + 1 for pair, unit in ((local, level), (overall, overall_level)) for p in pair]
+    shapes = [
+        np.log10(p / unit + 1e-6) / 2 + 1
+        for pair, unit in ((local, level), (overall, overall_level))
+        for p in pair
+    ]
     # Mean size over RMS size: small for isolated contacts, 0.8 for Gaussian texture.
     moments = np.stack([np.abs(differences[0]) * taper[0], differences[0] ** 2]).sum(axis=1)
     moments = _local_and_overall((_windows(moments) @ window**2)[..., None], weight[:1, :, None])
     sparsity = [5 * (mean / np.sqrt(square + 1e-20) - 0.65) for mean, square in moments]
     rms = size * np.sqrt(local[0].mean(axis=1, keepdims=True))
-    columns = [*shapes, *sparsity, np.log10(level / overall_level), rms]
-    return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(np.float32)
+    columns = [
+        *shapes,
+        *sparsity,
+        np.log10(level / overall_level),
+        np.full((1, 1), 4 * relative),
+        rms,
+    ]
+    return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(
+        np.float32
+    )
 
 
 def _windows(values: Floats) -> Floats:
@@ -70,6 +88,8 @@ def _windows(values: Floats) -> Floats:
 def _local_and_overall(sums: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Weighted means near each row and over all rows (axis 1). Empty rows take the overall mean."""
     overall = sums.sum(axis=1, keepdims=True) / (weight.sum(axis=1, keepdims=True) + 1e-20)
-    near, near_weight = (ndimage.gaussian_filter1d(a, 2, axis=1, mode="constant") for a in (sums, weight))
+    near, near_weight = (
+        ndimage.gaussian_filter1d(a, 2, axis=1, mode="constant") for a in (sums, weight)
+    )
     pull = 1e-3 * weight.max(axis=1, keepdims=True) + 1e-20
     return (near + pull * overall) / (near_weight + pull), overall

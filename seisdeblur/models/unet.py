@@ -57,7 +57,9 @@ class UNet(Network):
         self.steered = steered = config.scaling == "log"
         bias, fold = not steered, config.fold
         top, middle, bottom = config.widths
-        self.stem = nn.Conv2d((2 + bias) * fold, top, (3, _STEM), padding=(1, _STEM // 2), bias=bias)
+        self.stem = nn.Conv2d(
+            (2 + bias) * fold, top, (3, _STEM), padding=(1, _STEM // 2), bias=bias
+        )
         self.stages = nn.ModuleList(
             nn.Sequential(*(_Block(width, steered) for _ in range(count)))
             for width, count in zip((top, middle, bottom, middle, top), config.blocks, strict=True)
@@ -70,12 +72,17 @@ class UNet(Network):
             self.head.weight[:fold] = 0  # start from doing no harm
         if steered:
             self.context = nn.Sequential(
-                nn.Linear(N_FEATURES, 2 * _CONTEXT), nn.GELU(), nn.Linear(2 * _CONTEXT, _CONTEXT), nn.LayerNorm(_CONTEXT, elementwise_affine=False)
+                nn.Linear(N_FEATURES, 2 * _CONTEXT),
+                nn.GELU(),
+                nn.Linear(2 * _CONTEXT, _CONTEXT),
+                nn.LayerNorm(_CONTEXT, elementwise_affine=False),
             )
             self.stem_gain, self.head_gain = _Gain(top), _Gain(top)
             self.floor = nn.Linear(_CONTEXT, 1)
 
-        n_top, n_middle, n_bottom = (sum(config.blocks[i] for i in stages) for stages in ((0, 4), (1, 3), (2,)))
+        n_top, n_middle, n_bottom = (
+            sum(config.blocks[i] for i in stages) for stages in ((0, 4), (1, 3), (2,))
+        )
         across = 3 + n_top + 2 * (n_middle + n_bottom)
         down = 1 + fold * (_STEM // 2 + 5 + 2 * n_top + 4 * n_middle + 8 * n_bottom)
         self.stride = (2, HOP)
@@ -104,7 +111,9 @@ class UNet(Network):
         outputs = outputs.permute(0, 2, 3, 1)
         correction = outputs[..., :fold].float().reshape(values.shape)
         sizes = outputs.abs()
-        std = (sizes[..., fold : 2 * fold] + sizes[..., 2 * fold : 3 * fold] + sizes[..., 3 * fold :]).float()
+        std = (
+            sizes[..., fold : 2 * fold] + sizes[..., 2 * fold : 3 * fold] + sizes[..., 3 * fold :]
+        ).float()
         if self.steered:  # error that no local feature reveals, such as a wrong trend
             level = _stretched(profile[..., -1:], n_rows)
             std = std + (functional.softplus(self.floor(contexts[0]).float() - 2) * level)[:, None]

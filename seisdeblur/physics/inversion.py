@@ -48,22 +48,23 @@ class Bayesian:
 def least_squares(
     forward: Floats, seismic: Floats, background: Floats, damping: float, smoothing: float
 ) -> Floats:
-    """Minimise |G m - d|^2 + damping^2 |m - mu|^2 + smoothing^2 |Laplacian (m - mu)|^2.
+    """Minimise |G m - d|^2 + damping^2 |u|^2 + smoothing^2 (|u_tt|^2 + |u_xx|^2), with u = m - mu.
 
-    The weights are shares of G's largest gain. The wavelet must not change with depth: G'G is
-    then diagonal in the cosine basis, but for the ends of the trace.
+    The weights are shares of G's largest gain. Eigenvectors down the trace and cosines across
+    the traces make the problem diagonal.
     """
     n_traces, n_samples = seismic.shape
-    power = np.abs(fft.rfft(forward[:, n_samples // 2], 2 * n_samples)[:-1]) ** 2
-    across, down = (4 * np.sin(np.pi * cosine_frequencies(n)) ** 2 for n in (n_traces, n_samples))
-    penalty = power.max() * (damping**2 + (smoothing * np.add.outer(across, down)) ** 2)
-    gradient = (seismic - background @ forward.T) @ forward
-    return np.asarray(background + fft.idctn(fft.dctn(gradient) / (power + penalty)))
+    power = float(np.abs(fft.rfft(forward[:, n_samples // 2], 2 * n_samples)).max() ** 2)
+    curvature = np.diff(np.eye(n_samples, dtype=forward.dtype), 2, axis=0)
+    normal = forward.T @ forward + power * smoothing**2 * (curvature.T @ curvature)
+    down, basis = linalg.eigh(normal, driver="evd", check_finite=False)
+    across = (2 * np.sin(np.pi * cosine_frequencies(n_traces))) ** 4
+    gains = down + power * (damping**2 + smoothing**2 * across[:, None])
+    gradient = fft.dct((seismic - background @ forward.T) @ forward @ basis, axis=0)
+    return np.asarray(background + fft.idct(gradient / gains, axis=0) @ basis.T)
 
 
-def sparse_spike(
-    convolution: Floats, seismic: Floats, threshold: float, iterations: int
-) -> Floats:
+def sparse_spike(convolution: Floats, seismic: Floats, threshold: float, iterations: int) -> Floats:
     """The reflectivity r that minimises |S r - d|^2 / 2 + threshold |r|_1, by FISTA."""
     middle = convolution[:, len(convolution) // 2]
     step = 0.9 / float(np.abs(fft.rfft(middle, 4 * len(middle))).max() ** 2)

@@ -26,7 +26,9 @@ def survey_blur(rng: Generator, impedance: Floats) -> Floats:
         return impedance
     blurred = _low_pass(rng, sharp) if chance(rng, 0.28) else _invert(rng, sharp)
     if chance(rng, 0.03):
-        blurred = np.clip(blurred, *np.quantile(blurred[::4], [0.02, 0.98] + rng.uniform(-0.02, 0.02, 2)))
+        blurred = np.clip(
+            blurred, *np.quantile(blurred[::4], [0.02, 0.98] + rng.uniform(-0.02, 0.02, 2))
+        )
     if chance(rng, 0.04):  # stored as 8-bit integers, or coarser
         step = float(np.ptp(blurred)) / rng.uniform(60, 255) + 1e-9
         blurred = np.round(blurred / step) * step
@@ -55,7 +57,12 @@ def _low_pass(rng: Generator, sharp: Floats) -> Floats:
     else:
         order, gaussian = log_uniform(rng, 3, 16), chance(rng, 0.3)
         top, base = (
-            filtered(values, 0.5 ** np.minimum((f / edge) ** 2, 40) if gaussian else 1 / (1 + (f / edge) ** order))
+            filtered(
+                values,
+                0.5 ** np.minimum((f / edge) ** 2, 40)
+                if gaussian
+                else 1 / (1 + (f / edge) ** order),
+            )
             for edge in (cutoff, cutoff * (rng.uniform(0.6, 1) if chance(rng, 0.3) else 1))
         )
         blurred = top + np.linspace(0, 1, len(f), dtype=np.float32) * (base - top)
@@ -108,12 +115,16 @@ def _invert(rng: Generator, sharp: Floats) -> Floats:
     central = wavelet[n_samples // 2] if fading else wavelet
     forward = forward_matrix(wavelet, n_samples)
     if chance(rng, 0.15):  # the true wavelet is not quite the assumed one
-        true = rng.lognormal(0, 0.1) * wavelets.rotated(wavelet, rng.normal(0, 0.17), rng.normal(0, 0.1))
+        true = rng.lognormal(0, 0.1) * wavelets.rotated(
+            wavelet, rng.normal(0, 0.17), rng.normal(0, 0.1)
+        )
         seismic = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
     else:
         seismic = sharp @ forward.T
     amplitude = float(seismic.std()) + 1e-7
-    noise_std = amplitude * (log_uniform(rng, 0.05, 0.3) if chance(rng, 0.75) else log_uniform(rng, 0.015, 0.6))
+    noise_std = amplitude * (
+        log_uniform(rng, 0.05, 0.3) if chance(rng, 0.75) else log_uniform(rng, 0.015, 0.6)
+    )
     seismic += noise_std * _noise(rng, sharp.shape, central)
     if chance(rng, 0.08):  # acquisition footprint
         seismic *= rng.lognormal(0, rng.uniform(0.01, 0.08), (n_traces, 1))
@@ -125,15 +136,21 @@ def _invert(rng: Generator, sharp: Floats) -> Floats:
         return inversion.least_squares(forward, seismic, background, damping, smoothing)
     if method == "sparse spike":
         threshold = noise_std * float(np.linalg.norm(central)) * log_uniform(rng, 0.3, 3)
-        spikes = inversion.sparse_spike(convolution_matrix(wavelet, n_samples), seismic, threshold, 30)
+        spikes = inversion.sparse_spike(
+            convolution_matrix(wavelet, n_samples), seismic, threshold, 30
+        )
         return inversion.recursive(spikes, background, rng.uniform(0.015, 0.035))
 
     std = float((sharp - background).std()) * log_uniform(rng, 0.6, 1.6) + 1e-4
     power = 1.0 if chance(rng, 0.7) else 2.0
-    prior = inversion.prior_covariance(n_samples, std, log_uniform(rng, 0.7, 10 if power == 1 else 3), power)
+    prior = inversion.prior_covariance(
+        n_samples, std, log_uniform(rng, 0.7, 10 if power == 1 else 3), power
+    )
     if fading and chance(rng, 0.15):  # one wavelet assumed for the whole trace
         forward = forward_matrix(central, n_samples)
     # The floor keeps the float32 factorisation positive definite.
     assumed = max(noise_std * log_uniform(rng, 0.7, 2.5), 0.01 * std)
-    blurred = inversion.Bayesian(forward, prior.astype(np.float32), assumed).mean(seismic, background)
+    blurred = inversion.Bayesian(forward, prior.astype(np.float32), assumed).mean(
+        seismic, background
+    )
     return smoothed(blurred, rng.uniform(0.5, 2), axis=0) if chance(rng, 0.12) else blurred

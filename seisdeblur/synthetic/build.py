@@ -39,9 +39,13 @@ def make_pair(config: DatasetConfig, split: Split, index: int) -> Pair:
     return sharp, survey_blur(rng, sharp)
 
 
-def build_dataset(config: DatasetConfig, path: Path, shard: Shard | None = None, progress: Progress = silent) -> None:
+def build_dataset(
+    config: DatasetConfig, path: Path, shard: Shard | None = None, progress: Progress = silent
+) -> None:
     """Write the dataset to `path`, or one shard of it to a file beside `path`."""
-    shape = make_pair(config, "train", 0)[0].shape  # a bad training image fails here, before any work
+    shape = make_pair(config, "train", 0)[
+        0
+    ].shape  # a bad training image fails here, before any work
     counts = zip(SPLITS, (config.pairs, config.validation_pairs), strict=True)
     indices = {split: (shard or Shard()).share(count) for split, count in counts}
     total = sum(map(len, indices.values()))
@@ -57,7 +61,9 @@ def build_dataset(config: DatasetConfig, path: Path, shard: Shard | None = None,
             nonlocal done
             # A few tasks at a time, so that memory stays flat when the disk is the slow part.
             for wave in _chunks(indices[split], 8 * workers * _PAIRS_PER_TASK):
-                for made in run(partial(_make_pairs, config, split), _chunks(wave, _PAIRS_PER_TASK)):
+                for made in run(
+                    partial(_make_pairs, config, split), _chunks(wave, _PAIRS_PER_TASK)
+                ):
                     yield from made
                     done += len(made)
                     progress(done, total)
@@ -76,9 +82,14 @@ def merge_dataset(config: DatasetConfig, path: Path, n_shards: int) -> None:
                 raise SeisdeblurError(f"{path}: shard {shard} is missing. {remedy}")
             parts.append(stack.enter_context(Dataset(_part(path, shard))))
             if parts[-1].config != config:
-                raise SeisdeblurError(f"{path}: shard {shard} comes from another configuration. {remedy}")
+                raise SeisdeblurError(
+                    f"{path}: shard {shard} comes from another configuration. {remedy}"
+                )
         require_space(path, sum(part.path.stat().st_size for part in parts))
-        splits = {s: (sum(p.counts[s] for p in parts), chain(*(p.pairs(s) for p in parts))) for s in SPLITS}
+        splits = {
+            s: (sum(p.counts[s] for p in parts), chain(*(p.pairs(s) for p in parts)))
+            for s in SPLITS
+        }
         write_dataset(path, config, parts[0].shape, dict(splits.items()))
     for part in parts:
         part.path.unlink()

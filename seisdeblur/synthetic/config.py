@@ -44,4 +44,6 @@ class DatasetConfig(Settings):
     seed: int = Field(0, ge=0)
     pairs: int = Field(2000, ge=1, le=10_000_000)
     validation_pairs: int = Field(200, ge=1, le=1_000_000)
-    geology: LayeredGeology | ImageGeology | WedgeGeology = Field(LayeredGeology(), discriminator="kind")
+    geology: LayeredGeology | ImageGeology | WedgeGeology = Field(
+        LayeredGeology(), discriminator="kind"
+    )

@@ -121,8 +121,10 @@ def _texture_values(rng: Generator, n_laminae: int, n_traces: int) -> Floats:
     """(n_laminae, n_traces): detail at every scale, in quiet and busy intervals, as logs have."""
     series = fractal(rng, 7, n_laminae, rng.uniform(0.5, 2.0))
     if chance(rng, 0.4):  # hard or soft streaks
-        series += rng.choice([-1, 1]) * rng.exponential(2, series.shape) * (
-            rng.random(series.shape) < log_uniform(rng, 0.003, 0.05)
+        series += (
+            rng.choice([-1, 1])
+            * rng.exponential(2, series.shape)
+            * (rng.random(series.shape) < log_uniform(rng, 0.003, 0.05))
         )
     series *= np.exp(rng.uniform(0, 0.7) * curves(rng, 1, n_laminae, log_uniform(rng, 10, 80)))
     change = log_uniform(rng, 0.08, 1.5) * chance(rng, 0.7)
@@ -139,7 +141,9 @@ def _render(tops: Floats, values: Floats, n_samples: int, averaged: bool) -> Flo
     late = steps * (tops - cell)
     index = (cell + np.arange(n_traces) * (n_samples + 2)).ravel()
     size = n_traces * (n_samples + 2)
-    jumps = np.bincount(index, (steps - late).ravel(), size) + np.bincount(index + 1, late.ravel(), size)
+    jumps = np.bincount(index, (steps - late).ravel(), size) + np.bincount(
+        index + 1, late.ravel(), size
+    )
     return np.asarray(jumps.reshape(n_traces, -1).cumsum(axis=1)[:, :n_samples], float)
 
 
@@ -181,7 +185,7 @@ def _salt(rng: Generator, image: Floats, style: _Style) -> Floats:
     n_traces, n_samples = image.shape
     top, base = (
         depth * n_samples + _structure(rng, n_traces, log_uniform(rng, 0.1, 4))[0]
-        for depth in np.sort(rng.uniform(-0.2, 1.3, 2))
+        for depth in rng.uniform(-0.3, 0.8) + np.array([0, rng.uniform(0.05, 0.6)])
     )
     inside = _below(top, n_samples, style.averaged) * (1 - _below(base, n_samples, style.averaged))
     value = image.mean() + rng.choice([-1, 1]) * rng.uniform(2, 9)

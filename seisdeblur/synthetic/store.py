@@ -21,14 +21,19 @@ Pair = tuple[Floats, Floats]
 
 
 def write_dataset(
-    path: Path, config: DatasetConfig, shape: tuple[int, int], splits: dict[Split, tuple[int, Iterable[Pair]]]
+    path: Path,
+    config: DatasetConfig,
+    shape: tuple[int, int],
+    splits: dict[Split, tuple[int, Iterable[Pair]]],
 ) -> None:
     """Stream pairs to a new file. Each split gives its number of pairs, and then the pairs."""
     digest = hashlib.sha256()
     with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
         for split, (count, pairs) in splits.items():
             arrays = [
-                file.create_dataset(f"{split}/{name}", (count, *shape), "f4", chunks=(1, *shape) if count else None)
+                file.create_dataset(
+                    f"{split}/{name}", (count, *shape), "f4", chunks=(1, *shape) if count else None
+                )
                 for name in ("sharp", "blurred")
             ]
             for index, pair in enumerate(pairs):
@@ -37,7 +42,10 @@ def write_dataset(
                     array.id.write_direct_chunk((index, 0, 0), raw)
                     digest.update(raw)
         file.attrs.update(
-            format=FORMAT, format_version=FORMAT_VERSION, config=config.model_dump_json(), sha256=digest.hexdigest()
+            format=FORMAT,
+            format_version=FORMAT_VERSION,
+            config=config.model_dump_json(),
+            sha256=digest.hexdigest(),
         )
 
 
@@ -50,11 +58,14 @@ class Dataset:
         try:
             self._file = h5py.File(path, "r", locking=False)
             attributes = self._file.attrs
-            newer = attributes["format"] == FORMAT and attributes["format_version"] > FORMAT_VERSION
+            self.format_version = int(attributes["format_version"])
+            newer = attributes["format"] == FORMAT and self.format_version > FORMAT_VERSION
             if not newer:
                 self.config = DatasetConfig.model_validate_json(attributes["config"])
                 self.sha256 = str(attributes["sha256"])
-                self._arrays = {s: (self._file[f"{s}/sharp"], self._file[f"{s}/blurred"]) for s in SPLITS}
+                self._arrays = {
+                    s: (self._file[f"{s}/sharp"], self._file[f"{s}/blurred"]) for s in SPLITS
+                }
         except (OSError, KeyError, ValueError) as error:
             raise self._damaged() from error
         if newer:

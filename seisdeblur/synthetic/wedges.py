@@ -59,7 +59,9 @@ def _drawn(corners: Floats, size: int) -> Floats:
         (x1 - x0) * (centres - z0) - (z1 - z0) * (centres[:, None] - x0) > 0
         for (x0, z0), (x1, z1) in zip(corners, np.roll(corners, 1, axis=0), strict=True)
     ]
-    impedance = np.where((sides[0] == sides[1]) & (sides[1] == sides[2]), WEDGE_IMPEDANCE, HOST_IMPEDANCE)
+    impedance = np.where(
+        (sides[0] == sides[1]) & (sides[1] == sides[2]), WEDGE_IMPEDANCE, HOST_IMPEDANCE
+    )
     return ((impedance - WEDGE_IMPEDANCE) / (HOST_IMPEDANCE - WEDGE_IMPEDANCE)).astype(np.float32)
 
 
@@ -78,7 +80,9 @@ def _imperfect_blur(rng: Generator, image: Floats, cutoff: float) -> Floats:
         image = ndimage.shift(image, rng.normal(0, 0.4, 2), order=1, mode="nearest")
     if chance(rng, 0.5):
         cutoff = min(cutoff * rng.lognormal(0, 0.2), 0.48)
-    blurred = hamming_lowpass(image, cutoff, 2 * int(rng.integers(8, 50)) + 1 if chance(rng, 0.3) else 101)
+    blurred = hamming_lowpass(
+        image, cutoff, 2 * int(rng.integers(8, 50)) + 1 if chance(rng, 0.3) else 101
+    )
     if chance(rng, 0.15):
         blurred = np.clip(blurred, 0, 1)
     if chance(rng, 0.4):

@@ -39,7 +39,9 @@ class RunState:
         }
         with replacing(folder / "checkpoint.pt") as temporary, temporary.open("wb") as file:
             torch.save(contents, file)
-        write_text(folder / "history.jsonl", "".join(json.dumps(row) + "\n" for row in self.history))
+        write_text(
+            folder / "history.jsonl", "".join(json.dumps(row) + "\n" for row in self.history)
+        )
 
     def resume(self, folder: Path) -> None:
         """Load the folder's checkpoint, if it has one."""
@@ -49,8 +51,18 @@ class RunState:
         try:
             contents = torch.load(path, map_location="cpu", weights_only=True)
             version, recipe = contents["format_version"], contents["recipe"]
-        except (RuntimeError, OSError, EOFError, pickle.UnpicklingError, LookupError, TypeError, ValueError) as error:
-            raise SeisdeblurError(f"{path}: the checkpoint is damaged. Delete it to train from the start.") from error
+        except (
+            RuntimeError,
+            OSError,
+            EOFError,
+            pickle.UnpicklingError,
+            LookupError,
+            TypeError,
+            ValueError,
+        ) as error:
+            raise SeisdeblurError(
+                f"{path}: the checkpoint is damaged. Delete it to train from the start."
+            ) from error
         if version > FORMAT_VERSION:
             raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to resume it.")
         if changed := [key for key, value in recipe.items() if self.recipe.get(key) != value]:

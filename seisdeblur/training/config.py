@@ -18,7 +18,10 @@ class TrainingConfig(Settings):
     seed: int = Field(0, ge=0, lt=2**63)
     steps: int = Field(2000, ge=1)
     batch: int = Field(12, ge=1, le=65536)
-    patch: tuple[Annotated[int, Field(ge=8)], Annotated[int, Field(ge=32, multiple_of=16)]] = (32, 192)
+    patch: tuple[Annotated[int, Field(ge=8)], Annotated[int, Field(ge=32, multiple_of=16)]] = (
+        32,
+        192,
+    )
     optimiser: Literal["muon", "sgd"] = "muon"
     learning_rate: float = Field(2e-3, gt=0)
     loss: Literal["gain", "squares"] = "gain"

@@ -14,6 +14,7 @@ from torch import Tensor
 
 from seisdeblur.arrays import Floats, Mask
 from seisdeblur.models.profile import HOP, measure_profile
+from seisdeblur.physics.filters import smoothed
 from seisdeblur.synthetic.blurs import survey_blur
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
 from seisdeblur.synthetic.store import Dataset, Pair
@@ -39,14 +40,24 @@ def stack(examples: Sequence[Example]) -> Batch:
     return Batch(*(torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True)))
 
 
-def whole_example(pair: Pair, scaling: str, loss_floor: float, live: Mask | None = None) -> Example:
-    """A stored pair as the network and the loss take it."""
-    sharp, blurred = (np.log(image / pair[0][0, 0]) for image in pair) if scaling == "log" else pair
+def whole_example(
+    pair: Pair,
+    scaling: str,
+    loss_floor: float,
+    live: Mask | None = None,
+    trend: Floats | None = None,
+) -> Example:
+    """A stored pair as the network and the loss take it. Less a trend, it is relative impedance."""
+    sharp, blurred = pair
+    if trend is not None:
+        sharp, blurred = ((image - trend) / trend.mean() for image in pair)
+    elif scaling == "log":
+        sharp, blurred = (np.log(image / pair[0][0, 0]) for image in pair)
     floor = loss_floor * (np.mean((blurred - sharp) ** 2) + np.mean(np.diff(sharp) ** 2)) + 1e-9
     if live is not None:
         blurred = np.where(live, blurred, np.nan)
     if scaling == "log":
-        profile = measure_profile(blurred[:-1:4], blurred[1::4])
+        profile = measure_profile(blurred[:-1:4], blurred[1::4], relative=trend is not None)
     else:
         profile = np.zeros((sharp.shape[1] // HOP, 1), np.float32)
     return sharp, blurred, profile, np.asarray(floor, np.float32)
@@ -74,14 +85,20 @@ class Batches(torch.utils.data.Dataset[Batch]):
         n_traces, n_samples = self._patch
         left = int(rng.integers(len(sharp) - n_traces + 1))
         row = int(rng.integers((sharp.shape[1] - n_samples) // HOP + 1))
-        live = None
+        live = trend = None
         if dataset.scaling == "log":
             if chance(rng, self._config.fresh_blur):
                 blurred = survey_blur(rng, sharp)
             if chance(rng, 0.5):
                 sharp, blurred = sharp[::-1], blurred[::-1]
             live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-        sharp, blurred, profile, floor = whole_example((sharp, blurred), dataset.scaling, self._config.loss_floor, live)
+            if chance(rng, 0.12):
+                trend = smoothed(
+                    smoothed(blurred, log_uniform(rng, 10, 50)), rng.uniform(0, 20), axis=0
+                )
+        sharp, blurred, profile, floor = whole_example(
+            (sharp, blurred), dataset.scaling, self._config.loss_floor, live, trend
+        )
         window = np.s_[left : left + n_traces, row * HOP : row * HOP + n_samples]
         return sharp[window], blurred[window], profile[row : row + n_samples // HOP], floor
 
@@ -91,7 +108,9 @@ def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
     n_traces, n_samples = shape
     live = np.ones(shape, bool)
     if chance(rng, 0.22):
-        thickness = n_samples * (rng.uniform(0.3, 0.85) if chance(rng, 0.85) else rng.uniform(0.06, 0.3))
+        thickness = n_samples * (
+            rng.uniform(0.3, 0.85) if chance(rng, 0.85) else rng.uniform(0.06, 0.3)
+        )
         relief = log_uniform(rng, 1, 20) * curves(rng, 2, n_traces, 40)
         top = n_samples * rng.uniform(0.4, 0.6) - thickness / 2 + relief[0, :, None]
         depth = np.arange(n_samples)

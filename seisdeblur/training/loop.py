@@ -36,7 +36,12 @@ class Trainer:
     folder: Path
 
     def run(
-        self, batches: Batches, workers: int, validation: Path, stop_requested: Callable[[], bool], progress: Progress
+        self,
+        batches: Batches,
+        workers: int,
+        validation: Path,
+        stop_requested: Callable[[], bool],
+        progress: Progress,
     ) -> None:
         """Train to the last step, or until any rank is asked to stop."""
         config, state, ranks = self.config, self.state, self.ranks
@@ -62,11 +67,17 @@ class Trainer:
             losses.append(total)
             if stopping or state.step % config.checkpoint_every == 0 or state.step == config.steps:
                 row = {"step": state.step, "loss": sum(losses) / len(losses)}
-                row["seconds"] = time.monotonic() - started + (state.history[-1]["seconds"] if state.history else 0)
+                row["seconds"] = (
+                    time.monotonic()
+                    - started
+                    + (state.history[-1]["seconds"] if state.history else 0)
+                )
                 state.history.append(row if stopping else row | self._validate(validation))
                 if ranks.rank == 0:
                     state.save(self.folder)
-                    log.info(", ".join(f"{key} {value:.6g}" for key, value in state.history[-1].items()))
+                    log.info(
+                        ", ".join(f"{key} {value:.6g}" for key, value in state.history[-1].items())
+                    )
                 losses, started = [], time.monotonic()
             if ranks.rank == 0:
                 progress(state.step, config.steps)
@@ -79,7 +90,9 @@ class Trainer:
         config, state = self.config, self.state
         loss = LOSSES[config.loss](batch, *self._predict(network, batch)).sum() / config.batch
         network.zero_grad()
-        torch.autograd.backward(state.scaler.scale(loss * self.ranks.size))  # DDP averages over ranks
+        torch.autograd.backward(
+            state.scaler.scale(loss * self.ranks.size)
+        )  # DDP averages over ranks
         for optimiser in state.optimisers:
             optimiser.param_groups[0]["lr"] = learning_rate(config, state.step)
             state.scaler.unscale_(optimiser)
@@ -102,16 +115,30 @@ class Trainer:
         rows = [[0.0] * 5]
         with Dataset(path) as dataset:
             for index in range(self.ranks.rank, dataset.counts["validation"], self.ranks.size):
-                example = whole_example(dataset.pair("validation", index), dataset.scaling, self.config.loss_floor)
+                example = whole_example(
+                    dataset.pair("validation", index), dataset.scaling, self.config.loss_floor
+                )
                 batch = stack([example]).to(self.ranks.device)
                 correction, std = self._predict(self.state.network, batch)
                 before, after = (e.square().mean().sqrt().item() for e in errors(batch, correction))
                 gain = 20 * math.log10(before / max(after, 1e-12)) if before else 0
-                rows.append([1, LOSSES[self.config.loss](batch, correction, std).item(), after, before > 0, gain])
+                rows.append(
+                    [
+                        1,
+                        LOSSES[self.config.loss](batch, correction, std).item(),
+                        after,
+                        before > 0,
+                        gain,
+                    ]
+                )
         count, loss, rmse, blurred, gain = self.ranks.sum(*map(sum, zip(*rows, strict=True)))
         if not count:
             return {}
-        return {"validation_loss": loss / count, "validation_rmse": rmse / count, "validation_gain_db": gain / max(blurred, 1)}
+        return {
+            "validation_loss": loss / count,
+            "validation_rmse": rmse / count,
+            "validation_gain_db": gain / max(blurred, 1),
+        }
 
 
 def _start_worker(_: int) -> None:
@@ -119,4 +146,6 @@ def _start_worker(_: int) -> None:
     threadpool_limits(1)
     for name in ("SIGUSR1", "SIGTERM", "SIGINT"):
         if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN if name != "SIGTERM" else lambda *_: None)
+            signal.signal(
+                getattr(signal, name), signal.SIG_IGN if name != "SIGTERM" else lambda *_: None
+            )

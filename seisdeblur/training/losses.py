@@ -28,7 +28,9 @@ def gain(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     live = ~batch.blurred.isnan()
     count = live.sum((1, 2)).clamp(min=1)
     before, after = errors(batch, correction)
-    power_before, power_after = (e.square().sum((1, 2)) / count + batch.floor for e in (before, after))
+    power_before, power_after = (
+        e.square().sum((1, 2)) / count + batch.floor for e in (before, after)
+    )
     ratio = torch.log(power_after / power_before)
     excess = (after.detach().abs() - _Z * std) * live
     pinball = (_COVERAGE * excess + (-excess).relu()).sum((1, 2)) / count

@@ -44,18 +44,25 @@ def _orthogonalised(matrix: Tensor) -> Tensor:
     matrix = matrix / (matrix.square().sum().sqrt() + 1e-12)
     for _ in range(5):
         gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445)
+        matrix = torch.addmm(
+            matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445
+        )
     return matrix
 
 
-def build_optimisers(network: nn.Module, config: TrainingConfig, dtype: torch.dtype) -> list[Optimizer]:
+def build_optimisers(
+    network: nn.Module, config: TrainingConfig, dtype: torch.dtype
+) -> list[Optimizer]:
     if config.optimiser == "sgd":
         return [torch.optim.SGD(network.parameters(), config.learning_rate, momentum=0.9)]
     hidden, others = [], []
     for name, weight in network.named_parameters():
         (hidden if weight.ndim == 4 and not name.startswith("head") else others).append(weight)
     muon = Muon(hidden, torch.float32 if dtype == torch.float16 else dtype)
-    return [muon, torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=_WEIGHT_DECAY, fused=True)]
+    return [
+        muon,
+        torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=_WEIGHT_DECAY, fused=True),
+    ]
 
 
 def learning_rate(config: TrainingConfig, step: int) -> float:

@@ -58,7 +58,11 @@ def join_ranks(device_name: str) -> Iterator[Ranks]:
             "Export the name of the job's first node, as slurm/train.sbatch does."
         )
     # Jobs share nodes, so each takes a port of its own below the ephemeral range.
-    os.environ.setdefault("MASTER_PORT", str(20000 + int(os.environ.get("SLURM_JOB_ID", "0")) % 10000))
-    distributed.init_process_group(backend(ranks.device), rank=ranks.rank, world_size=ranks.size, timeout=_TIMEOUT)
+    os.environ.setdefault(
+        "MASTER_PORT", str(20000 + int(os.environ.get("SLURM_JOB_ID", "0")) % 10000)
+    )
+    distributed.init_process_group(
+        backend(ranks.device), rank=ranks.rank, world_size=ranks.size, timeout=_TIMEOUT
+    )
     yield ranks
     distributed.destroy_process_group()

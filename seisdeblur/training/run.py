@@ -59,14 +59,24 @@ def train(
         "dataset": [dataset.sha256 for dataset in datasets],
         "mix": [mix.share for mix in config.mix],
     }
-    recipe = config.model_dump(exclude=_FREE_TO_CHANGE) | sources | {"model": network.config.model_dump()}
+    recipe = (
+        config.model_dump(exclude=_FREE_TO_CHANGE)
+        | sources
+        | {"model": network.config.model_dump()}
+    )
 
     with join_ranks(device) as ranks, threadpool_limits(1, "blas"):
         if config.batch < ranks.size:
-            raise SeisdeblurError(f"training.batch is {config.batch}, too few for {ranks.size} ranks. Raise it.")
+            raise SeisdeblurError(
+                f"training.batch is {config.batch}, too few for {ranks.size} ranks. Raise it."
+            )
         # On a CPU, drawing blurs takes about a quarter of the work. A GPU needs all it can get.
         cores = allocated_cores()
-        workers = cores - 1 if ranks.device.type == "cuda" else (cores + 2) // 4
+        workers = (
+            cores - 1
+            if ranks.device.type == "cuda"
+            else (cores + 2) // 4 * (network.config.scaling == "log")
+        )
         torch.set_num_threads(cores - workers)
         dtype = fast_dtype(ranks.device) if config.precision == "mixed" else torch.float32
         network.to(ranks.device)
@@ -75,9 +85,18 @@ def train(
         folder.mkdir(parents=True, exist_ok=True)
         state.resume(folder)
         if ranks.rank == 0:
-            log.info("Training from step %d to %d on %d rank(s), %s, %s.", state.step, config.steps, ranks.size, ranks.device, dtype)
+            log.info(
+                "Training from step %d to %d on %d rank(s), %s, %s.",
+                state.step,
+                config.steps,
+                ranks.size,
+                ranks.device,
+                dtype,
+            )
         batches = Batches(config, paths, patch, Shard(ranks.rank, ranks.size).share(config.batch))
-        Trainer(config, state, ranks, dtype, folder).run(batches, workers, data, stop_requested, progress)
+        Trainer(config, state, ranks, dtype, folder).run(
+            batches, workers, data, stop_requested, progress
+        )
 
     if state.step >= config.steps and ranks.rank == 0:
         provenance = {
@@ -91,18 +110,24 @@ def train(
     return state.step >= config.steps
 
 
-def _first_network(shape: ModelConfig | None, start: Model | None, dataset: Dataset, seed: int) -> Network:
+def _first_network(
+    shape: ModelConfig | None, start: Model | None, dataset: Dataset, seed: int
+) -> Network:
     if start is None:
         torch.manual_seed(seed)
         return build_network(shape or ModelConfig.model_validate({"scaling": dataset.scaling}))
     if shape and shape != start.network.config:
-        raise SeisdeblurError(f"{start.name}: its shape differs from the [model] section. Remove that section.")
+        raise SeisdeblurError(
+            f"{start.name}: its shape differs from the [model] section. Remove that section."
+        )
     return start.network.train()
 
 
 def _check(config: TrainingConfig, network: Network, datasets: list[Dataset], folder: Path) -> None:
     if sum(mix.share for mix in config.mix) >= 1:
-        raise SeisdeblurError("The shares in training.mix add up to 1 or more. Leave a share for the main dataset.")
+        raise SeisdeblurError(
+            "The shares in training.mix add up to 1 or more. Leave a share for the main dataset."
+        )
     for dataset in datasets:
         if dataset.scaling != network.config.scaling or not dataset.counts["train"]:
             raise SeisdeblurError(
@@ -110,4 +135,6 @@ def _check(config: TrainingConfig, network: Network, datasets: list[Dataset], fo
                 f"the model needs some for {network.config.scaling} scaling. Use a dataset and a model that match."
             )
     if (folder / MODEL_FILE).exists() and not (folder / "checkpoint.pt").exists():
-        raise SeisdeblurError(f"{folder}: holds a model but no checkpoint to resume. Use a new run folder.")
+        raise SeisdeblurError(
+            f"{folder}: holds a model but no checkpoint to resume. Use a new run folder."
+        )

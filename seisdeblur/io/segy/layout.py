@@ -58,8 +58,12 @@ def read_layout(path: Path, sample_format: int | None = None) -> Layout:
         fits = []
         for start in (start for start in starts if FILE_HEADER <= start < size - TRACE_HEADER):
             file.seek(start)
-            in_trace = int(field(np.frombuffer(file.read(TRACE_HEADER), np.uint8)[None], 115, order + "u2")[0])
-            counts = [n for n in (number(SAMPLES_BYTE, "u2"), number(3269, "i4"), in_trace) if n > 0]
+            in_trace = int(
+                field(np.frombuffer(file.read(TRACE_HEADER), np.uint8)[None], 115, order + "u2")[0]
+            )
+            counts = [
+                n for n in (number(SAMPLES_BYTE, "u2"), number(3269, "i4"), in_trace) if n > 0
+            ]
             for count, extra, trailer in product(counts, extras, trailers):
                 header = TRACE_HEADER * (1 + extra)
                 n_traces, left = divmod(size - start - trailer, header + count * width(code))

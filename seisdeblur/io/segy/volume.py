@@ -1,5 +1,6 @@
 """A SEG-Y file as a volume."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 from seisdeblur.arrays import Bytes, Floats, Integers, Mask
 from seisdeblur.io.records import Records
 from seisdeblur.io.segy import samples
-from seisdeblur.io.segy.geometry import CDP_BYTE, LINE_BYTES, OFFSET_BYTE, find_grid
-from seisdeblur.io.segy.layout import FILE_HEADER, INTERVAL_BYTE, field, read_layout
+from seisdeblur.io.segy.geometry import find_grid
+from seisdeblur.io.segy.layout import FILE_HEADER, INTERVAL_BYTE, TRACE_HEADER, field, read_layout
+from seisdeblur.io.segy.scan import scan_fields
 from seisdeblur.io.volume import Axis, ReadOptions, Volume, check_size
 
 DELAY_BYTE, TIME_SCALAR_BYTE = 109, 215
@@ -22,22 +24,34 @@ class SegyVolume(Volume):
         self.layout = layout = read_layout(path, options.sample_format)
         check_size(self.name, layout.n_traces, layout.n_samples)
         self.records = Records(path, layout.first_trace, layout.trace_size)
-        self.grid, self.line_bytes = find_grid(self.name, _Fields(self, options.header_bytes), options.header_bytes)
+        scan = partial(scan_fields, self.records, layout)
+        self.grid, self.line_bytes = find_grid(self.name, scan, options.header_bytes)
 
         spread = self.records.read(np.unique(np.linspace(0, layout.n_traces - 1, 64).astype(int)))
-        self.stored_interval = self._interval(spread)
-        interval = options.interval or (self.stored_interval and self.stored_interval / 1000)
+        stored = self._interval(spread)
+        interval = options.interval or (stored and stored / 1000)
         delays = self._delays(spread)
         self.axis = Axis(layout.n_samples, interval, float(delays[0]), options.domain)
 
         if not interval:
-            self.warnings.append("The sample interval is unknown, so axes count samples. Set it with --interval.")
+            self.warnings.append(
+                "The sample interval is unknown, so axes count samples. Set it with --interval."
+            )
         if np.ptp(delays):
-            self.warnings.append("Traces start at different times. They are deblurred side by side as stored.")
+            self.warnings.append(
+                "Traces start at different times. They are deblurred side by side as stored."
+            )
         if layout.first_trace > FILE_HEADER:
-            self.warnings.append("The file has extended textual headers. They are kept, but OpendTect cannot read them.")
-        if layout.format == samples.IBM and samples.unnormalised_share(spread[:, layout.trace_header :], layout.order) > 0.01:
-            self.warnings.append("The samples are labelled IBM but look like IEEE. If so, add --sample-format 5.")
+            self.warnings.append(
+                "The file has extended textual headers. They are kept, but OpendTect cannot read them."
+            )
+        if (
+            layout.format == samples.IBM
+            and samples.unnormalised_share(spread[:, layout.trace_header :], layout.order) > 0.01
+        ):
+            self.warnings.append(
+                "The samples are labelled IBM but look like IEEE. If so, add --sample-format 5."
+            )
         if self.line_bytes is None and layout.n_traces > 1:
             self.warnings.append(
                 "No inline and crossline numbers were found, so the traces are one 2-D line in file "
@@ -68,22 +82,35 @@ class SegyVolume(Volume):
             return super().delays(traces)
         return self._delays(self.records.read(np.maximum(traces, 0).ravel())).reshape(traces.shape)
 
-    def coordinates(self) -> Floats:
-        """(n_traces, 2): the CDP x and y of every trace, or the source's where those are blank."""
-        parts = []
-        for chunk in self.records.chunks(self.layout.n_traces):
-            rows = self.records.read(chunk)
-            cdp, source = (np.stack([self.field(rows, b), self.field(rows, b + 4)], axis=1) for b in (181, 73))
-            parts.append((cdp if cdp.any() else source) * scalar_factor(self.field(rows, 71, "i2"))[:, None])
-        return np.concatenate(parts)
+    def coordinates(self, traces: Integers) -> Floats:
+        """(n, 2): the CDP x and y of these traces, or the source's if those are blank."""
+        rows = np.concatenate(
+            [
+                self.records.read(traces[chunk])[:, :TRACE_HEADER].copy()
+                for chunk in self.records.chunks(len(traces))
+            ]
+        )
+        cdp, source = (
+            np.stack([self.field(rows, b), self.field(rows, b + 4)], axis=1) for b in (181, 73)
+        )
+        return np.asarray(
+            (cdp if cdp.any() else source) * scalar_factor(self.field(rows, 71, "i2"))[:, None]
+        )
 
     def _delays(self, rows: Bytes) -> Floats:
-        return np.round(self.field(rows, DELAY_BYTE, "i2") * scalar_factor(self.field(rows, TIME_SCALAR_BYTE, "i2")), 6)
+        return np.round(
+            self.field(rows, DELAY_BYTE, "i2")
+            * scalar_factor(self.field(rows, TIME_SCALAR_BYTE, "i2")),
+            6,
+        )
 
     def _interval(self, rows: Bytes) -> int | None:
         """Microseconds, or thousandths of a depth unit; None unless the two headers agree."""
         head = np.frombuffer(self.file_header(), np.uint8)[None]
-        in_file, in_trace = int(self.field(head, INTERVAL_BYTE, "i2")[0]), int(self.field(rows, 117, "i2")[0])
+        in_file, in_trace = (
+            int(self.field(head, INTERVAL_BYTE, "i2")[0]),
+            int(self.field(rows, 117, "i2")[0]),
+        )
         if in_file == in_trace:
             return in_file % 2**16 or None
         positive = [value for value in (in_file, in_trace) if value > 0]
@@ -94,23 +121,3 @@ def scalar_factor(scalars: Integers) -> Floats:
     """SEG-Y scalars as factors: a negative one divides, and 0 means 1."""
     size = np.maximum(np.abs(scalars.astype(float)), 1)
     return np.where(scalars < 0, 1 / size, size)
-
-
-class _Fields(dict[int, Integers]):
-    """Header fields of every trace. The usual pair is scanned first, and the rest only if asked for."""
-
-    def __init__(self, volume: SegyVolume, told: tuple[int, int] | None) -> None:
-        self._volume = volume
-        self._scan(set(told or LINE_BYTES[0]))
-
-    def __missing__(self, byte: int) -> Integers:
-        self._scan({CDP_BYTE, OFFSET_BYTE, *(b for pair in LINE_BYTES[1:] for b in pair)})
-        return self[byte]
-
-    def _scan(self, positions: set[int]) -> None:
-        volume = self._volume
-        self.update({byte: np.empty(volume.layout.n_traces, np.int32) for byte in positions})
-        for chunk in volume.records.chunks(volume.layout.n_traces):
-            rows = volume.records.read(chunk)
-            for byte in positions:
-                self[byte][chunk] = volume.field(rows, byte)

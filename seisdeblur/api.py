@@ -1,0 +1,119 @@
+"""The public function. It imports torch only when it is called."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, overload
+
+from seisdeblur.errors import SeisdeblurError
+
+if TYPE_CHECKING:
+    from typing import TypedDict, Unpack
+
+    from numpy.typing import ArrayLike
+
+    from seisdeblur.arrays import Floats
+    from seisdeblur.inference.deblur import Precision
+
+    class _Keywords(TypedDict, total=False):
+        model: str | Path
+        strength: float
+        seismic: ArrayLike | None
+        wavelet: ArrayLike | None
+        null: float | None
+        fast: bool
+        precision: Precision
+        device: str
+        tile: int | None
+
+
+log = logging.getLogger("seisdeblur")
+
+
+@overload
+def deblur(
+    impedance: ArrayLike, *, return_std: Literal[False] = False, **keywords: Unpack[_Keywords]
+) -> Floats: ...
+@overload
+def deblur(
+    impedance: ArrayLike, *, return_std: Literal[True], **keywords: Unpack[_Keywords]
+) -> tuple[Floats, Floats]: ...
+def deblur(
+    impedance: ArrayLike,
+    *,
+    model: str | Path = "general",
+    strength: float = 1.0,
+    return_std: bool = False,
+    seismic: ArrayLike | None = None,
+    wavelet: ArrayLike | None = None,
+    null: float | None = None,
+    fast: bool = False,
+    precision: Precision = "auto",
+    device: str = "auto",
+    tile: int | None = None,
+) -> Floats | tuple[Floats, Floats]:
+    """Sharpen acoustic impedance. The input is left untouched, and nulls come back as they were.
+
+    Args:
+        impedance: a trace, a section [trace, sample] or a cube [inline, crossline, sample], in
+            any units. Null are NaN, +-Inf, -999.25, magnitudes from 1e29, and masked samples.
+        model: `general`, `wedge`, or the path of a .safetensors file.
+        strength: scales the correction, from 0 to 2.
+        return_std: also return the standard deviation of the error that remains.
+        seismic: post-stack seismic of the same shape, to improve the result.
+        wavelet: 1-D, centred and sampled like the traces. Estimated if left out.
+        null: a further null value.
+        fast: one pass instead of two. A cube may then show inline stripes.
+        precision: `float32`, `reduced` (16 bits where the hardware has them), or `auto`, which
+            reduces from 2^24 samples.
+        device: `auto`, `cpu`, `cuda` or `cuda:N`.
+        tile: the most traces in a tile. It changes memory and speed, not the result.
+
+    Returns:
+        The result, or (result, std): float32, in the shape and units of the input.
+
+    Raises:
+        SeisdeblurError: if the input or the model cannot be used.
+    """
+    import numpy as np
+    import torch
+
+    from seisdeblur.inference.deblur import Deblur, DeblurOptions
+    from seisdeblur.inference.guide import attach_seismic
+    from seisdeblur.inference.memory import run_in_memory
+    from seisdeblur.io.npy import ArrayVolume
+    from seisdeblur.io.wavelet import checked_wavelet
+    from seisdeblur.models.file import load_model
+
+    def as_volume(name: str, values: ArrayLike) -> ArrayVolume:
+        if isinstance(values, np.ma.MaskedArray):
+            values = values.astype(np.float32).filled(np.nan)
+        return ArrayVolume(name, np.asarray(values))
+
+    if tile is not None and tile < 1:
+        raise SeisdeblurError(f"tile: {tile} is too small. Give a positive number of traces.")
+    if wavelet is not None and seismic is None:
+        raise SeisdeblurError("wavelet: it is of use only with seismic. Give the seismic too.")
+    volume, loaded = as_volume("impedance", impedance), load_model(model)
+    if return_std:
+        loaded.require_uncertainty()
+    operation = Deblur(volume, loaded, DeblurOptions(strength, null, fast, precision, device))
+    traces = None if seismic is None else as_volume("seismic", seismic)
+    if traces and traces.shape != volume.shape:
+        raise SeisdeblurError(
+            f"seismic: has shape {traces.shape}. Give it the impedance's shape, {volume.shape}."
+        )
+    taps = None if wavelet is None else checked_wavelet("wavelet", np.asarray(wavelet, float))
+    threads = torch.get_num_threads()
+    try:
+        guide = attach_seismic(operation, traces, taps) if traces else None
+        for warning in (*operation.survey.warnings, *(guide.warnings if guide else ())):
+            log.warning(warning)
+        outputs = [
+            output.reshape(volume.shape)
+            for output in run_in_memory(operation, 1 + return_std, tile)
+        ]
+    finally:
+        torch.set_num_threads(threads)
+    return (outputs[0], outputs[1]) if return_std else outputs[0]

@@ -1,0 +1,244 @@
+"""Commands that work on surveys: apply, invert, info and demo."""
+
+import logging
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from seisdeblur.cli import console
+from seisdeblur.cli import options as shared
+
+if TYPE_CHECKING:
+    from seisdeblur.jobs.apply import Request
+    from seisdeblur.quality.assessment import Assessment
+
+log = logging.getLogger(__name__)
+Target = Annotated[Path, Argument(metavar="OUT", help="SEG-Y, or NumPy if it ends in .npy.")]
+
+
+def apply(
+    source: Annotated[Path, Argument(metavar="IN", help="Acoustic impedance, as SEG-Y or NumPy.")],
+    target: Target,
+    model: shared.ModelName = "general",
+    strength: Annotated[float, Option(help="Scales the correction, from 0 to 2.")] = 1.0,
+    overwrite: shared.Overwrite = False,
+    uncertainty: shared.Uncertainty = None,
+    truth: Annotated[
+        Path | None, Option(metavar="FILE", help="True impedance, to score against.")
+    ] = None,
+    wells: shared.Wells = None,
+    seismic: Annotated[
+        Path | None, Option(metavar="FILE", help="Seismic, to improve and check the result.")
+    ] = None,
+    wavelet: Annotated[
+        Path | None, Option(metavar="FILE", help="Its wavelet. Default: estimated.")
+    ] = None,
+    fast: Annotated[
+        bool, Option("--fast", help="One direction only: twice as fast, but may leave stripes.")
+    ] = False,
+    inlines: shared.Inlines = None,
+    crosslines: shared.Crosslines = None,
+    window: shared.Window = None,
+    null: shared.Null = None,
+    header_bytes: shared.HeaderBytes = None,
+    sample_format: shared.SampleFormat = None,
+    interval: shared.Interval = None,
+    domain: shared.DomainOption = "time",
+    vertical_axis: shared.VerticalAxis = -1,
+    like: Annotated[
+        Path | None,
+        Option(
+            metavar="TEMPLATE",
+            help="SEG-Y that lends its headers to a .npy input.",
+            rich_help_panel=shared.FILES,
+        ),
+    ] = None,
+    memory: shared.Memory = None,
+    device: shared.Device = "auto",
+    precision: Annotated[
+        Literal["auto", "float32", "reduced"],
+        Option(
+            help="auto uses 16 bits for large volumes, where the hardware has them.",
+            rich_help_panel=shared.CLUSTER,
+        ),
+    ] = "auto",
+    shard: shared.ShardOption = None,
+    merge: shared.Merge = None,
+) -> None:
+    """Deblur impedance, and write metrics and a report beside it. Running it again resumes."""
+    reading = shared.read_options(header_bytes, sample_format, interval, domain, vertical_axis)
+    limits = (
+        shared.parse_limits("--inlines", inlines),
+        shared.parse_limits("--crosslines", crosslines),
+        shared.parse_limits("--window", window),
+    )
+    part = shared.parse_shard(shard, merge)
+
+    from seisdeblur.inference.deblur import DeblurOptions
+    from seisdeblur.jobs import apply as job
+    from seisdeblur.jobs.streaming import Run
+
+    options = DeblurOptions(strength, null, fast, precision, device)
+    request = job.Request(
+        source,
+        target,
+        model,
+        options,
+        reading,
+        limits,
+        uncertainty,
+        like,
+        truth,
+        wells,
+        seismic,
+        wavelet,
+    )
+    with console.progress("Merging" if merge else "Deblurring") as progress:
+        assessment = job.apply(request, Run(overwrite, memory, part, merge, _command(), progress))
+    if assessment is None:
+        print(f"Finished shard {part} of {target}")
+    else:
+        _conclude(request, assessment)
+
+
+def invert(
+    seismic: Annotated[
+        Path, Argument(metavar="SEISMIC", help="Post-stack seismic, as SEG-Y or NumPy.")
+    ],
+    target: Target,
+    wells: shared.Wells = None,
+    background: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The low-frequency model. Default: from the wells."),
+    ] = None,
+    wavelet: Annotated[
+        str | None,
+        Option(
+            metavar="W",
+            help="A file, ricker:HZ or ormsby:F1,F2,F3,F4. Default: estimated at the wells.",
+        ),
+    ] = None,
+    method: Annotated[
+        Literal["bayesian", "sparse-spike", "recursive"], Option(help="The kind of inversion.")
+    ] = "bayesian",
+    noise: Annotated[
+        float | None,
+        Option(
+            metavar="SHARE", help="RMS noise over RMS seismic. Default: from the wells, or 0.2."
+        ),
+    ] = None,
+    overwrite: shared.Overwrite = False,
+    uncertainty: shared.Uncertainty = None,
+    inlines: shared.Inlines = None,
+    crosslines: shared.Crosslines = None,
+    window: shared.Window = None,
+    null: shared.Null = None,
+    header_bytes: shared.HeaderBytes = None,
+    sample_format: shared.SampleFormat = None,
+    interval: shared.Interval = None,
+    vertical_axis: shared.VerticalAxis = -1,
+    memory: shared.Memory = None,
+    shard: shared.ShardOption = None,
+    merge: shared.Merge = None,
+) -> None:
+    """Invert seismic for impedance, which `apply` can then deblur."""
+    reading = shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis)
+    limits = (
+        shared.parse_limits("--inlines", inlines),
+        shared.parse_limits("--crosslines", crosslines),
+        shared.parse_limits("--window", window),
+    )
+    part = shared.parse_shard(shard, merge)
+
+    from seisdeblur.jobs import invert as job
+    from seisdeblur.jobs.streaming import Run
+
+    request = job.Request(
+        seismic,
+        target,
+        method,
+        wells,
+        background,
+        wavelet,
+        noise,
+        uncertainty,
+        null,
+        reading,
+        limits,
+    )
+    with console.progress("Merging" if merge else "Inverting") as progress:
+        job.invert(request, Run(overwrite, memory, part, merge, _command(), progress))
+    print(
+        f"Finished shard {part} of {target}"
+        if part
+        else f"Wrote {target} and {request.metrics_path}"
+    )
+
+
+def info(
+    file: Annotated[Path, Argument(help="A SEG-Y, NumPy, dataset or model file.")],
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    null: shared.Null = None,
+    header_bytes: shared.HeaderBytes = None,
+    sample_format: shared.SampleFormat = None,
+    interval: shared.Interval = None,
+    vertical_axis: shared.VerticalAxis = -1,
+) -> None:
+    """Show what a file holds, as seisdeblur reads it."""
+    from seisdeblur.jobs.info import describe
+
+    facts = describe(
+        file,
+        shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis),
+        null,
+    )
+    for warning in facts.get("warnings", []):
+        log.warning("%s: %s", file, warning)
+    if as_json:
+        console.print_json(facts)
+        return
+    units = {"interval": " (µs, or thousandths of the depth unit)", "start": " (ms or depth units)"}
+    for key, value in facts.items():
+        if key != "warnings":
+            text = (
+                f"{value:.1%}"
+                if key == "null_share"
+                else f"{value:.7g}"
+                if isinstance(value, float)
+                else value
+            )
+            print(
+                f"{key.replace('_', ' '):18} "
+                + ("unknown" if value is None else f"{text}{units.get(key, '')}")
+            )
+
+
+def demo(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Where to put the survey and its report.")
+    ],
+    overwrite: shared.Overwrite = False,
+) -> None:
+    """Make a synthetic survey, blur it, deblur it, and report against the truth."""
+    from seisdeblur.jobs import demo as job
+    from seisdeblur.jobs.streaming import Run
+
+    with console.progress("Deblurring") as progress:
+        finished = job.demo(folder, Run(overwrite, command=_command(), progress=progress))
+    _conclude(*finished)
+
+
+def _command() -> str:
+    return shlex.join(["seisdeblur", *sys.argv[1:]])
+
+
+def _conclude(request: "Request", assessment: "Assessment") -> None:
+    from seisdeblur.quality.summary import sentences
+
+    for warning in assessment.late_warnings:
+        log.warning(warning)
+    print(*sentences(assessment.metrics), sep="\n")
+    print(f"Wrote {request.target} and {request.metrics_path}\nThe report is {request.report_path}")

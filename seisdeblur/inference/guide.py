@@ -1,0 +1,4 @@
+class Guide: ...
+
+
+attach_seismic = None

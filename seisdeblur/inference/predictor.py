@@ -1,0 +1,100 @@
+"""Running a network on sections: on the right grid, on live samples only, in batches that fit."""
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from seisdeblur.arrays import Floats, Mask
+from seisdeblur.inference import sampling
+from seisdeblur.models.network import Network
+from seisdeblur.models.profile import HOP
+
+_BATCH_SAMPLES = {"cpu": 2**17, "cuda": 2**24}  # a CPU is fastest on what fits its cache
+_NARROWEST = 16
+
+
+class Predictor:
+    """Threads may call one predictor at once.
+
+    Attributes:
+        reach: input samples above and below an output that can affect it.
+    """
+
+    def __init__(
+        self, network: Network, factor: int, device: torch.device, dtype: torch.dtype, mirror: bool
+    ) -> None:
+        """With `mirror`, each section is also run from right to left, and the two are averaged."""
+        self.network = network.to(device)
+        self.factor, self.device, self.dtype, self._mirror = factor, device, dtype, mirror
+        self.reach = (network.radius[1] + sampling.REACH + 1) * factor
+        self._batch_samples = _BATCH_SAMPLES.get(device.type, _BATCH_SAMPLES["cpu"])
+
+    def __call__(self, sections: Floats, profile: Floats) -> Floats:
+        """The correction and its standard deviation, as (2, n_sections, n_traces, n_samples).
+
+        Args:
+            sections: (n_sections, n_traces, n_samples) in the model's scaling, NaN where null.
+                The first trace must lie on a multiple of the network's stride.
+            profile: of the survey, on the coarse grid.
+        """
+        coarse = sampling.coarsened(sections, self.factor)
+        outputs = np.zeros((2, *coarse.shape), np.float32)
+        live = ~np.isnan(coarse)
+        busy = np.flatnonzero(live.any(axis=(1, 2)))
+        while busy.size:
+            batch = busy[: max(1, self._batch_samples // coarse[0].size)]
+            traces, samples = (
+                self._extent(live[batch].any(axis=(0, 2 - axis)), axis) for axis in (0, 1)
+            )
+            rows = slice(samples.start // HOP, -(-samples.stop // HOP))
+            try:
+                outputs[:, batch, traces, samples] = self._run(
+                    coarse[batch, traces, samples], profile[rows]
+                )
+            except torch.OutOfMemoryError:
+                if len(batch) == 1:
+                    raise
+                self._batch_samples = len(batch) // 2 * coarse[0].size
+                continue
+            busy = busy[len(batch) :]
+        outputs[0][~live] = 0
+        if self.factor == 1:
+            return outputs
+        correction = sampling.refined(outputs[0], self.factor, sections.shape[-1])
+        return np.stack(
+            [correction, sampling.refined(outputs[1], self.factor, sections.shape[-1], reach=1)]
+        )
+
+    def _extent(self, live: Mask, axis: int) -> slice:
+        """The live part of one axis, and all that it can see."""
+        stride, radius = self.network.stride[axis], self.network.radius[axis]
+        first, last = np.flatnonzero(live)[[0, -1]] // stride * stride
+        return slice(max(first - radius, 0), min(last + stride + radius, len(live)))
+
+    def _run(self, sections: Floats, profile: Floats) -> Floats:
+        torch.set_num_threads(1)  # a thread for each strip scales better than threads in each layer
+        values = torch.from_numpy(sections)
+        if self.device.type == "cuda":
+            values = values.pin_memory()
+        values, rows = (
+            values.to(self.device, non_blocking=True),
+            torch.from_numpy(profile)[None].to(self.device),
+        )
+        with torch.inference_mode():
+            if self.dtype == torch.float32:
+                return self.on_device(values, rows).cpu().numpy()
+            with torch.autocast(self.device.type, self.dtype):
+                return self.on_device(values, rows).cpu().numpy()
+
+    def on_device(self, values: Tensor, profile: Tensor) -> Tensor:
+        if not self._mirror:
+            return torch.stack(self.network(values, profile))
+        # In training, a narrow line lies among null traces. The mirror image must pool alike.
+        n_traces = values.shape[1]
+        left = _NARROWEST // 2 if n_traces < _NARROWEST else 0
+        values = functional.pad(values, (0, 0, left, left + n_traces % 2), value=torch.nan)
+        outputs = torch.stack(self.network(values, profile)) + torch.stack(
+            self.network(values.flip(1), profile)
+        ).flip(2)
+        return outputs[:, :, left : left + n_traces] / 2

@@ -1,0 +1,85 @@
+"""The part of a volume that a job covers."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.volume import Grid, Volume
+
+Limits = tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Rows and columns of the grid, and samples. Its cells are counted row by row from 0."""
+
+    rows: range
+    columns: range
+    samples: range
+
+    @classmethod
+    def of(
+        cls,
+        volume: Volume,
+        inlines: Limits = None,
+        crosslines: Limits = None,
+        window: Limits = None,
+    ) -> Self:
+        """The piece within these limits, ends included. With none, the whole volume."""
+        piece = cls(
+            _within(volume, "--inlines", volume.grid.inlines, inlines),
+            _within(volume, "--crosslines", volume.grid.crosslines, crosslines),
+            _within(volume, "--window", volume.axis.positions, window),
+        )
+        if piece.grid(volume.grid).traces.max() < 0:
+            raise SeisdeblurError(
+                f"{volume.name}: has no traces in that piece. Widen --inlines or --crosslines."
+            )
+        return piece
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.rows), len(self.columns), len(self.samples)
+
+    @property
+    def n_cells(self) -> int:
+        return len(self.rows) * len(self.columns)
+
+    @property
+    def window(self) -> slice:
+        return as_slice(self.samples)
+
+    def grid(self, whole: Grid) -> Grid:
+        rows, columns = as_slice(self.rows), as_slice(self.columns)
+        return Grid(
+            whole.traces[rows, columns],
+            whole.inlines[rows],
+            whole.crosslines[columns],
+            whole.numbered,
+        )
+
+    def cells(self, rows: range, columns: range) -> Integers:
+        """(len(rows), len(columns)): the cells at these rows and columns of the whole grid."""
+        return np.add.outer(
+            (np.array(rows) - self.rows.start) * len(self.columns),
+            np.array(columns) - self.columns.start,
+        )
+
+
+def as_slice(indices: range) -> slice:
+    return slice(indices.start, indices.stop)
+
+
+def _within(volume: Volume, option: str, numbers: Floats | Integers, limits: Limits) -> range:
+    if limits is None:
+        return range(len(numbers))
+    inside = np.flatnonzero((numbers >= min(limits) - 1e-6) & (numbers <= max(limits) + 1e-6))
+    if not inside.size:
+        raise SeisdeblurError(
+            f"{volume.name}: {option} {limits[0]:g}:{limits[1]:g} selects nothing. "
+            f"Choose a range within {numbers.min():g}:{numbers.max():g}."
+        )
+    return range(inside[0], inside[-1] + 1)

@@ -1,0 +1,179 @@
+"""`reproduce`: the paper's experiments, from the ordinary dataset, train and evaluate steps."""
+
+import json
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seisdeblur.config import Config
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.files import replacing, write_text
+from seisdeblur.jobs.evaluate import deblurred, evaluate
+from seisdeblur.models.file import load_model
+from seisdeblur.quality.paper_figure import paper_figure
+from seisdeblur.quality.report import png
+from seisdeblur.synthetic.build import build_dataset
+from seisdeblur.synthetic.store import Dataset
+from seisdeblur.training.config import Mix
+from seisdeblur.training.run import MODEL_FILE, train
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    changes: dict[str, Any]  # to the standard wedges
+    network: str  # which training of the paper's network serves it
+    printed: float | None  # the mean RMSE in the paper
+
+
+_EXPERIMENTS = {
+    "standard": _Experiment({}, "standard", 0.070),
+    "polarity": _Experiment({"levels": ((1.0, 0.0),)}, "mixed", 0.073),
+    "contrast": _Experiment({"levels": ((0.3, 0.7),)}, "mixed", 0.035),
+    "cutoff": _Experiment({"cutoffs_hz": (65.0, 30.0, 85.0, 100.0)}, "standard", 0.090),
+    "shapes": _Experiment({"triangles": 1.0}, "standard", 0.233),
+    "shapes-resized": _Experiment({"triangles": 1.0, "resized": 1.0}, "standard", None),
+    "true-4-hz": _Experiment({"cutoffs_hz": (4.0,)}, "true-4-hz", None),
+}
+
+
+class _Workshop:
+    """Makes each dataset and model once, in one folder."""
+
+    def __init__(self, config: Config, folder: Path) -> None:
+        self.config, self.folder = config, folder
+        (folder / "data").mkdir(parents=True, exist_ok=True)
+
+    def data(self, experiment: str, purpose: str = "train") -> Path:
+        """Each purpose has a seed of its own. A test set has `validation_pairs` wedges in 4 rotations."""
+        base, path = self.config.dataset, self.folder / "data" / f"{experiment}-{purpose}.h5"
+        changes = {
+            "geology": base.geology.model_copy(update=_EXPERIMENTS[experiment].changes),
+            "seed": base.seed + 1000 * ["train", "test", "pool"].index(purpose),
+        }
+        config = base.model_copy(
+            update=changes
+            | (
+                {"pairs": 1, "validation_pairs": 4 * base.validation_pairs}
+                if purpose == "test"
+                else {}
+            )
+        )
+        if not path.exists():
+            build_dataset(config, path)
+        with Dataset(path) as dataset:
+            if dataset.config != config:
+                raise SeisdeblurError(
+                    f"{self.folder}: holds a run of another configuration. Use a new folder."
+                )
+        return path
+
+    def model(self, name: str, data: Path, init: str | None = None, **changes: Any) -> str:
+        log.info("The paper's network: %s", name)
+        train(
+            self.config.model,
+            self.config.training.model_copy(update=changes),
+            data,
+            self.folder / "runs" / name,
+            init=init,
+        )
+        return str(self.folder / "runs" / name / MODEL_FILE)
+
+
+def reproduce(config: Config, folder: Path) -> str:
+    """Write results.json, results.md and a figure for each experiment, and return the tables."""
+    if config.dataset.geology.kind != "wedges":
+        raise SeisdeblurError(
+            'The configuration for `reproduce` needs kind = "wedges". Start from configs/paper.toml.'
+        )
+    shop = _Workshop(config, folder)
+    mix = (Mix(path=shop.data("polarity"), share=0.35), Mix(path=shop.data("contrast"), share=0.3))
+    networks = {
+        "standard": shop.model("standard", shop.data("standard")),
+        "mixed": shop.model("mixed", shop.data("standard"), mix=mix),
+        "true-4-hz": shop.model("true-4-hz", shop.data("true-4-hz")),
+    }
+    experiments = {}
+    for name, experiment in _EXPERIMENTS.items():
+        log.info("Scoring %s", name)
+        test, models = (
+            shop.data(name, "test"),
+            {"paper": networks[experiment.network], "wedge": "wedge"},
+        )
+        experiments[name] = {"printed_rmse": experiment.printed} | {
+            key: evaluate(test, model) for key, model in models.items()
+        }
+        _draw(test, models, folder / f"{name}.png")
+    results = {"experiments": experiments, "retraining": _retrain(shop, networks["standard"])}
+    write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
+    write_text(folder / "results.md", tables := _tables(results))
+    return tables
+
+
+def _retrain(shop: _Workshop, start: str) -> dict[str, Any]:
+    """Train on with the worst tenth of fresh pairs mixed in. The control trains on without them."""
+    worst, training = shop.folder / "data" / "worst.h5", shop.config.training
+    evaluate(shop.data("standard", "pool"), start, "train", worst, overwrite=True)
+    more = {"steps": max(training.steps // 5, 1), "learning_rate": training.learning_rate / 3}
+    models = {
+        "before": start,
+        "control": shop.model("control", shop.data("standard"), start, **more),
+        "retrained": shop.model(
+            "retrained", shop.data("standard"), start, mix=(Mix(path=worst, share=0.3),), **more
+        ),
+    }
+    return {name: evaluate(shop.data("standard", "test"), model) for name, model in models.items()}
+
+
+def _draw(test: Path, models: dict[str, str], path: Path) -> None:
+    paper, wedge = (load_model(name) for name in models.values())
+    with Dataset(test) as dataset:
+        pairs = [dataset.pair("validation", index) for index in range(4)]
+    rows = [
+        {
+            "Sharp": sharp,
+            "Blurred": blurred,
+            "Paper's network": deblurred(paper, blurred),
+            "wedge": deblurred(wedge, blurred),
+        }
+        for sharp, blurred in pairs
+    ]
+    with replacing(path) as temporary:
+        temporary.write_bytes(png(paper_figure(rows)))
+
+
+def _tables(results: dict[str, Any]) -> str:
+    def table(*rows: list[Any]) -> str:
+        cells = [[f"{c:.4f}" if isinstance(c, float) else c or "" for c in row] for row in rows]
+        return "".join(
+            f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]]
+        )
+
+    def means(row: dict[str, Any], score: str) -> list[float]:
+        return [
+            row["paper"][f"{score}_before"]["mean"],
+            *(row[key][f"{score}_after"]["mean"] for key in ("paper", "wedge")),
+        ]
+
+    errors = [[name, *means(row, "rmse")] for name, row in results["experiments"].items()]
+    for row in errors:
+        row.insert(2, results["experiments"][row[0]]["printed_rmse"])
+    trained = ["Paper's network, trained here", "wedge"]
+    return "\n".join(
+        [
+            table(["Mean RMSE", "Blurred", "Printed in the paper", *trained], *errors),
+            table(
+                ["Mean FFTI", "Blurred", *trained],
+                *([name, *means(row, "ffti")] for name, row in results["experiments"].items()),
+            ),
+            table(
+                ["Retraining", "Mean RMSE", "Worst tenth"],
+                *(
+                    [name, row["rmse_after"]["mean"], row["rmse_of_worst"]]
+                    for name, row in results["retraining"].items()
+                ),
+            ),
+        ]
+    )

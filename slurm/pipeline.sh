@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Build a dataset, train a model, deblur a cube with it and write the report, as chained jobs.
+# Running it again goes on from where it stopped.
+set -euo pipefail
+here=$(dirname -- "$(realpath -- "${BASH_SOURCE[0]}")")
+# shellcheck source=slurm/submit.sh
+source "$here/submit.sh"
+
+wait=
+[[ ${1-} != --wait ]] || { wait=yes; shift; }
+(($# >= 4)) || die "usage: pipeline.sh [--wait] CONFIG RUN_DIR IN OUT [APPLY_OPTION...]"
+config=$1 run=$2 logs=$2/logs
+shift 2
+[[ -f $config ]] || die "$config: no such file. Check the path."
+check_volumes "$@"
+
+if [[ ! -e $run/data.h5 ]]; then
+    submit dataset afterok "$array" "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
+    submit dataset afterok "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
+fi
+
+ranks=(--ntasks-per-node=1)
+((SEISDEBLUR_GPUS == 0)) || ranks=(--ntasks-per-node="$SEISDEBLUR_GPUS" --gpus-per-node="$SEISDEBLUR_GPUS")
+submit train afterok --nodes="$SEISDEBLUR_TRAIN_NODES" "${ranks[@]}" "$here/train.sbatch" "$config" "$run/data.h5" "$run"
+
+submit_apply "$@" --model "$run/model.safetensors"
+finish "$wait"
