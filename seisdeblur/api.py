@@ -80,7 +80,7 @@ def deblur(
     import torch
 
     from seisdeblur.inference.deblur import Deblur, DeblurOptions
-    from seisdeblur.inference.guide import attach_seismic
+    from seisdeblur.inference.seismic import attach_seismic
     from seisdeblur.inference.memory import run_in_memory
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.wavelet import checked_wavelet
@@ -107,8 +107,8 @@ def deblur(
     taps = None if wavelet is None else checked_wavelet("wavelet", np.asarray(wavelet, float))
     threads = torch.get_num_threads()
     try:
-        guide = attach_seismic(operation, traces, taps) if traces else None
-        for warning in (*operation.survey.warnings, *(guide.warnings if guide else ())):
+        tie = attach_seismic(operation, traces, taps) if traces else None
+        for warning in (*operation.survey.warnings, *(tie.warnings if tie else ())):
             log.warning(warning)
         outputs = [
             output.reshape(volume.shape)

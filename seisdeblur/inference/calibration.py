@@ -30,11 +30,12 @@ class Calibration:
 
 
 def from_wells(
-    volume: Volume, scaling: Scaling, wells: list[Well], wavelet: Floats | None, noise: float | None
+    volume: Volume, scaling: Scaling, wells: list[Well], samples: range, wavelet: Floats | None, noise: float | None
 ) -> Calibration:
     """Sample the wavelet at the wells, or fit the scale, polarity and shift of a given one."""
     interval = volume.axis.interval or 4
     logs = np.log([well.averaged(volume) for well in wells])
+    logs[:, ~np.isin(np.arange(logs.shape[1]), samples)] = np.nan
     seismic = np.array([scaling.along(volume, well.traces(volume)) for well in wells])
     max_shift = round(_MOST_SHIFT_MS / interval)
     half_length = (
@@ -59,7 +60,7 @@ def from_wells(
     next_sample = np.clip(np.nanmean(detail[:, 1:] * detail[:, :-1]) / variance, 0.3, 0.98)
     noise_std = (noise or max(misfit, _LEAST_NOISE)) * np.sqrt(regression.energy / regression.count)
     warnings = [
-        f"The wells explain little of the seismic (misfit {misfit:.0%}). Check their checkshots and shifts."
+        f"The wells explain little of the seismic (misfit {misfit:.0%}). Check their checkshots and shifts, or keep bad log out with --window."
     ]
     assumed = Assumptions(
         wavelet, float(noise_std), float(np.sqrt(variance)), float(-1 / np.log(next_sample))

@@ -10,7 +10,7 @@ import torch
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.inference.guide import Guide
+from seisdeblur.inference.guide import HALO, Guide
 from seisdeblur.inference.predictor import Predictor
 from seisdeblur.inference.survey import measure_survey
 from seisdeblur.io import nulls
@@ -53,7 +53,7 @@ class Deblur:
         self.volume, self.model, self.options, self._samples = volume, model, options, samples
         network, grid = model.network, volume.grid
         self.survey = measure_survey(volume, network.config.scaling, options.null)
-        self._profile = self.survey.profile
+        self.profile = self.survey.profile
         self._guide: Guide | None = None
 
         device = choose_device(options.device)
@@ -74,9 +74,9 @@ class Deblur:
         self.stride, self.halo = network.stride[0], network.radius[0]
 
     def follow(self, guide: Guide) -> None:
-        """Use seismic as well. The guide runs the network several times, so it sees further."""
+        """Use seismic as well. Its last step looks a little further to each side."""
         self._guide = guide
-        self.halo *= guide.n_passes
+        self.halo += HALO
 
     def along(self, part: Piece) -> "Deblur":
         """This operation in the part's long direction only, which is far cheaper for a thin part."""
@@ -95,7 +95,7 @@ class Deblur:
         if self._samples:
             sections[..., : max(self._samples.start - self.predictor.reach, 0)] = np.nan
             sections[..., self._samples.stop + self.predictor.reach :] = np.nan
-        return self.predictor(sections, self._profile)
+        return self.predictor(sections, self.profile)
 
     def finish(self, values: Floats, null: Mask, estimate: Floats) -> list[Floats]:
         correction, std = estimate

@@ -8,7 +8,7 @@ from pathlib import Path
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.inference.deblur import Deblur, DeblurOptions
-from seisdeblur.inference.guide import attach_seismic
+from seisdeblur.inference.seismic import attach_seismic
 from seisdeblur.inference.stream import Sums
 from seisdeblur.inference.survey import sample_cells
 from seisdeblur.io.aligned import open_aligned
@@ -82,13 +82,13 @@ def apply(request: Request, run: Run) -> Assessment | None:
     truth = open_aligned(request.truth, request.reading, volume) if request.truth else None
     wells = usable_wells(request.wells, volume, scaling, piece, warnings) if request.wells else []
     claim_outputs(targets, [], [path for well in wells for path in well.files], run.overwrite)
-    guide = None
+    tie = None
     if request.seismic:
         wavelet = read_wavelet(request.wavelet, volume.axis.interval) if request.wavelet else None
-        guide = attach_seismic(
+        tie = attach_seismic(
             operation, open_aligned(request.seismic, request.reading, volume), wavelet
         )
-        warnings += guide.warnings
+        warnings += tie.warnings
     for warning in warnings:
         log.warning("%s: %s", volume.name, warning)
 
@@ -101,7 +101,7 @@ def apply(request: Request, run: Run) -> Assessment | None:
     def describe(sums: Sums, store: Store) -> dict[Path, str]:
         nonlocal assessment
         result = Result(volume, scaling, piece, store, truth)
-        assessment = Assessment(operation, result, sums, wells, guide, warnings, run.command)
+        assessment = Assessment(operation, result, sums, wells, tie, warnings, run.command)
         text = json.dumps(assessment.metrics, indent=2, allow_nan=False) + "\n"
         return {request.metrics_path: text, request.report_path: assessment.report()}
 

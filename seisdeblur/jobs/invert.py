@@ -89,7 +89,7 @@ def invert(request: Request, run: Run) -> None:
     )
     claim_outputs(targets, [], [path for well in wells for path in well.files], run.overwrite)
     if wavelet is None or wells:
-        calibrated = calibration.from_wells(volume, scaling, wells, wavelet, request.noise)
+        calibrated = calibration.from_wells(volume, scaling, wells, piece.samples, wavelet, request.noise)
     else:
         values, null = scaling.read(
             volume, volume.grid.traces.flat[sample_cells(volume, volume.grid, request.null)]

@@ -7,13 +7,26 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Mask
 
 HOP = 16
 """Samples between the rows of a profile."""
 _WINDOW = 64
 _TAPER = 16
 N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4
+
+
+def edge_taper(null: Mask, ramp: int) -> Floats:
+    """0 at nulls and above the first sample, rising to 1 over `ramp` samples down each trace."""
+    index = np.arange(null.shape[-1], dtype=np.float32)
+    above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
+    below = (
+        np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
+    )
+    return (
+        np.sin(np.minimum(above / ramp, 1) * (np.pi / 2))
+        * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))
+    ) ** 2
 
 
 def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Floats]:
@@ -23,15 +36,7 @@ def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Flo
     """
     differences = np.diff(traces, append=np.float32(np.nan))
     null = np.isnan(differences)
-    index = np.arange(traces.shape[-1], dtype=np.float32)
-    above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
-    below = (
-        np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
-    )
-    taper = (
-        np.sin(np.minimum(above / ramp, 1) * (np.pi / 2))
-        * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))
-    ) ** 2
+    taper = edge_taper(null, ramp)
     return np.where(null, 0, differences) * taper, taper
 
 

@@ -48,6 +48,10 @@ class Regression:
             1e-12 * self.energy,
         )
 
+    def correlation(self, wavelet: Floats) -> float:
+        """Of the modelled seismic with the real one. The wavelet's scale does not matter."""
+        return float(wavelet @ self.target / np.sqrt(self.energy * (wavelet @ self.gram @ wavelet) + 1e-300))
+
     def misfit(self, wavelet: Floats) -> float:
         """The RMS residual as a share of the RMS seismic."""
         return float(np.sqrt(self.residual(wavelet) / self.energy))

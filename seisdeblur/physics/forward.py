@@ -4,8 +4,9 @@ D differences and S convolves with the wavelet (Buland and Omre, 2003).
 """
 
 import numpy as np
+from scipy import fft
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Spectrum
 
 
 def reflectivity(log_impedance: Floats) -> Floats:
@@ -36,3 +37,13 @@ def forward_matrix(wavelet: Floats, n_samples: int) -> Floats:
     columns = convolution_matrix(wavelet, n_samples)[:, :-1] / 2
     zero = np.zeros((n_samples, 1), columns.dtype)
     return -np.diff(columns, prepend=zero, append=zero)
+
+
+def wavelet_spectrum(wavelet: Floats, n: int) -> Spectrum:
+    """S at the frequencies of an n-point real FFT, for a wavelet that does not change with depth."""
+    return fft.rfft(np.roll(np.pad(wavelet, (0, n - len(wavelet))), -(len(wavelet) // 2)))
+
+
+def forward_spectrum(wavelet: Floats, n: int) -> Spectrum:
+    """G at those frequencies."""
+    return np.asarray(wavelet_spectrum(wavelet, n) * (np.exp(2j * np.pi * fft.rfftfreq(n)) - 1) / 2)

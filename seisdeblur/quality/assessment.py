@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from seisdeblur import __version__
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Integers
 from seisdeblur.inference.deblur import Deblur
-from seisdeblur.inference.guide import Guide
+from seisdeblur.inference.seismic import SeismicTie
 from seisdeblur.inference.memory import run_in_memory
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.wells.well import Well
@@ -27,7 +27,7 @@ class Assessment:
         result: Result,
         sums: dict[str, float],
         wells: list[Well],
-        guide: Guide | None,
+        seismic: SeismicTie | None,
         warnings: list[str],
         command: str,
     ) -> None:
@@ -74,9 +74,7 @@ class Assessment:
             if compared
             else None,
             "wells": [figures for figures, _ in ties],
-            "seismic": guide.figures(piece, cells, self._sample.before, self._sample.after)
-            if guide
-            else None,
+            "seismic": self._misfits(seismic, cells) if seismic else None,
             "provenance": {
                 "version": __version__,
                 "model": model.name,
@@ -98,6 +96,12 @@ class Assessment:
         return render_report(
             self.metrics, self.section, self._sample, self._tracks, self._operation.survey.factor
         )
+
+    def _misfits(self, seismic: SeismicTie, cells: Integers) -> dict[str, Any]:
+        result, sample = self._result, self._sample
+        before, after = (result.scaling.encode(v, np.isnan(v)) for v in (sample.before, sample.after))
+        traces = result.piece.grid(result.volume.grid).traces.flat[cells]
+        return seismic.figures(traces, result.piece.window, before, after)
 
     def _std(self, part: Piece) -> Floats | None:
         """Worked out again for this small part, because the volume of it may not have been kept."""

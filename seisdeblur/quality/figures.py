@@ -65,6 +65,15 @@ def side_by_side(section: Section, window: tuple[slice, slice]) -> Figure:
     return figure
 
 
+def magnified_change(section: Section) -> Figure:
+    change = section.traces.after - section.traces.before
+    limit = _limits(np.abs(change))[1]
+    figure = Figure((11, 3.6), layout="constrained")
+    image = _draw(figure.subplots(), section, change, _live_window(change), "After minus before, on a scale of its own", vmin=-limit, vmax=limit, cmap="RdBu_r")
+    figure.colorbar(image, label="Change (input units)", format=_plain_numbers())
+    return figure
+
+
 def uncertainty(section: Section, std: Floats) -> Figure:
     figure = Figure((11, 3.6), layout="constrained")
     window = _live_window(std)
@@ -227,7 +236,7 @@ def _draw(
     image = panel.imshow(
         values[window].T, aspect="auto", extent=extent, interpolation="nearest", **colours
     )
-    panel.set(title=title, xlabel=section.label, ylabel=section.axis.label, facecolor="#e8e8e8")
+    panel.set(title=title, xlabel=section.label, ylabel=section.axis.label, facecolor="#c9c9c9")
     panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     panel.label_outer()
     return image

@@ -35,6 +35,7 @@ def render_report(
         sentences=sentences(metrics),
         section_title=section.title,
         overview=embedded(figures.overview(section)),
+        magnified=embedded(figures.magnified_change(section)),
         close_up=embedded(figures.close_up(section, factor)),
         overlay=embedded(figures.trace_overlay(section, factor)),
         spectra=embedded(figures.spectra(sample, section.axis)),

@@ -11,6 +11,7 @@ from seisdeblur.quality.metrics import TREND_SAMPLES, decibels, ffti, trend, upp
 from seisdeblur.quality.views import Section, Traces
 
 _LARGE_DRIFT_PERCENT = 3
+_LOW_COVERAGE = 0.65
 
 
 def change_metrics(
@@ -79,6 +80,11 @@ def result_warnings(metrics: dict[str, Any]) -> list[str]:
         for well in metrics["wells"]
         if well["verdict"] == "got worse"
     ]
+    if outside := [w["name"] for w in metrics["wells"] if w["coverage"] is not None and w["coverage"] < _LOW_COVERAGE]:
+        warnings.append(
+            f"At {', '.join(outside)} the log often lies outside the 90 % band: the true error is larger than the "
+            "model predicts. The band leaves out errors of the tie and of the low-frequency model."
+        )
     drift = metrics["change"]["trend_drift_percent"]
     if drift > _LARGE_DRIFT_PERCENT and metrics["input"]["impedance"] == "absolute":
         warnings.append(
@@ -119,7 +125,7 @@ def sentences(metrics: dict[str, Any]) -> list[str]:
         )
         for well in metrics["wells"]
     ]
-    if (seismic := metrics["seismic"]) and seismic["used"]:
+    if (seismic := metrics["seismic"]) and seismic["misfit_after"] is not None:
         lines.append(
             f"The seismic was used. Its misfit went from {seismic['misfit_before']:.0%} to {seismic['misfit_after']:.0%}."
         )

@@ -15,7 +15,7 @@ from seisdeblur.quality.metrics import TREND_SAMPLES, correlation, rmse, trend
 
 FEWEST_SAMPLES = 12
 _MOST_SHIFT = 10  # samples of the coarse grid
-_LEAST_DIFFERENCE = 0.005
+_LEAST_DIFFERENCE = 0.02  # a shift of one sample moves a correlation by about as much
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,7 @@ def tie(
         "best_shift": float(best),
         "correlation_before_shifted": shifted(before, best),
         "correlation_after_shifted": shifted(after, best),
+        "coverage": None if std is None else float(np.mean(np.abs(log - after)[shared] <= 1.645 * std[shared])),
         "verdict": ("improved" if change > 0 else "got worse") if clear else "cannot be told apart",
         "assumed": [*well.notes, note],
     }
