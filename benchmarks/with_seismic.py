@@ -14,7 +14,7 @@ SHAPE = (96, 256)
 
 
 def survey(seed, kind):
-    """The truth, its inversion, and seismic of unknown scale, polarity and shift with its wavelet."""
+    """A truth, its inversion, its seismic and a wavelet of the wrong scale, polarity and shift."""
     rng = np.random.default_rng([700, seed])
     truth = layered_earth(rng, *SHAPE)
     sharp = np.log(truth.astype(float))
@@ -29,7 +29,12 @@ def survey(seed, kind):
         blurred = inversion.Bayesian(operator, prior, 2 * noise).mean(seismic, background)
     else:
         blurred = inversion.least_squares(operator, seismic, background, 0.15, 0.7)
-    return truth, np.exp(blurred), -3000 * seismic, wavelets.rotated(wavelet, delay=rng.uniform(-2, 2))
+    return (
+        truth,
+        np.exp(blurred),
+        -3000 * seismic,
+        wavelets.rotated(wavelet, delay=rng.uniform(-2, 2)),
+    )
 
 
 def gains(truth, blurred, seismic, wavelet):
@@ -44,4 +49,8 @@ if __name__ == "__main__":
     for kind in ("Bayesian", "Least squares"):
         table = np.array([gains(*survey(seed, kind)) for seed in range(12)])
         better = (table[:, 1:] > table[:, :1]).sum(axis=0)
-        print(f"| {kind} |", *(f"{g:+.2f} |" for g in table.mean(axis=0)), f"{better[0]} and {better[1]} |")
+        print(
+            f"| {kind} |",
+            *(f"{g:+.2f} |" for g in table.mean(axis=0)),
+            f"{better[0]} and {better[1]} |",
+        )

@@ -80,15 +80,15 @@ def deblur(
     import torch
 
     from seisdeblur.inference.deblur import Deblur, DeblurOptions
-    from seisdeblur.inference.seismic import attach_seismic
     from seisdeblur.inference.memory import run_in_memory
+    from seisdeblur.inference.seismic import attach_seismic
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.wavelet import checked_wavelet
     from seisdeblur.models.file import load_model
 
     def as_volume(name: str, values: ArrayLike) -> ArrayVolume:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(np.float32).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float32), np.nan)
         return ArrayVolume(name, np.asarray(values))
 
     if tile is not None and tile < 1:

@@ -82,6 +82,6 @@ def require_space(path: Path, n_bytes: int) -> None:
     free = shutil.disk_usage(path.parent).free
     if n_bytes > free:
         raise SeisdeblurError(
-            f"{path}: not enough disk space: it needs {n_bytes / 1e6:,.1f} MB and {free / 1e6:,.1f} MB "
-            "are free. Free some space, or write to another disk."
+            f"{path}: not enough disk space: it needs {n_bytes / 1e6:,.1f} MB and "
+            f"{free / 1e6:,.1f} MB are free. Free some space, or write to another disk."
         )

@@ -118,5 +118,6 @@ def templates(
 
     copy_templates(folder, overwrite)
     print(
-        f"Wrote {folder / 'configs'} and {folder / 'slurm'}. Put your account and partition in slurm/site.sh."
+        f"Wrote {folder / 'configs'} and {folder / 'slurm'}. Put your account and partition in "
+        "slurm/site.sh."
     )

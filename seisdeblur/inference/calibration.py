@@ -1,4 +1,4 @@
-"""What an inversion must assume: wavelet, noise and prior. Wells give them; else the seismic does."""
+"""What an inversion must assume: wavelet, noise and prior. Wells give them, if there are any."""
 
 from dataclasses import dataclass
 
@@ -30,7 +30,12 @@ class Calibration:
 
 
 def from_wells(
-    volume: Volume, scaling: Scaling, wells: list[Well], samples: range, wavelet: Floats | None, noise: float | None
+    volume: Volume,
+    scaling: Scaling,
+    wells: list[Well],
+    samples: range,
+    wavelet: Floats | None,
+    noise: float | None,
 ) -> Calibration:
     """Sample the wavelet at the wells, or fit the scale, polarity and shift of a given one."""
     interval = volume.axis.interval or 4
@@ -44,8 +49,8 @@ def from_wells(
     regression = estimation.Regression.of(reflectivity(logs), seismic, half_length)
     if regression.count < _HALF_WAVELET_MS * 2 / interval or not regression.gram.any():
         raise SeisdeblurError(
-            f"{volume.name}: shares only {regression.count} usable samples with the wells, too few to fit a "
-            "wavelet. Give longer logs, or --background and --wavelet without wells."
+            f"{volume.name}: shares only {regression.count} usable samples with the wells, too few "
+            "to fit a wavelet. Give longer logs, or --background and --wavelet without wells."
         )
     spread = None
     if wavelet is None:
@@ -60,7 +65,8 @@ def from_wells(
     next_sample = np.clip(np.nanmean(detail[:, 1:] * detail[:, :-1]) / variance, 0.3, 0.98)
     noise_std = (noise or max(misfit, _LEAST_NOISE)) * np.sqrt(regression.energy / regression.count)
     warnings = [
-        f"The wells explain little of the seismic (misfit {misfit:.0%}). Check their checkshots and shifts, or keep bad log out with --window."
+        f"The wells explain little of the seismic (misfit {misfit:.0%}). Check their checkshots "
+        "and shifts, or keep bad log out with --window."
     ]
     assumed = Assumptions(
         wavelet, float(noise_std), float(np.sqrt(variance)), float(-1 / np.log(next_sample))
@@ -78,8 +84,8 @@ def from_seismic(volume: Volume, rms: float, wavelet: Floats, noise: float | Non
     if not _PLAUSIBLE_STD[0] < std < _PLAUSIBLE_STD[1]:
         wavelet, std = wavelet * std / _USUAL_STD, _USUAL_STD
         warnings.append(
-            "With no wells, the wavelet was scaled so that impedance varies by 10 % about the background, "
-            "and its polarity is as given. The size of contrasts is therefore a guess."
+            "With no wells, the wavelet was scaled so that impedance varies by 10 % about the "
+            "background, and its polarity is as given. The size of contrasts is therefore a guess."
         )
     return Calibration(
         Assumptions(wavelet, (noise or _USUAL_NOISE) * rms, std, length), None, None, warnings

@@ -79,7 +79,7 @@ class Deblur:
         self.halo += HALO
 
     def along(self, part: Piece) -> "Deblur":
-        """This operation in the part's long direction only, which is far cheaper for a thin part."""
+        """This operation in the part's long direction only, which is cheap for a thin part."""
         single = copy.copy(self)
         if len(self.axes) > 1:
             single.axes = (int(len(part.columns) >= len(part.rows)),)

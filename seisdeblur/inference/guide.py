@@ -27,7 +27,8 @@ HALO = 6
 _LATERAL_SIGMA = 2.0
 _RIVAL_SHARE = 0.6
 _FIRST_WIDTH, _LAST_WIDTH = 3.0, 1.5  # of each step's prior, in predicted errors
-_ERROR_LENGTH = 4  # coarse samples over which errors are alike
+_COHERENCE_PENALTY = 0.75  # noise that neighbours share cannot be averaged away
+_ERROR_LENGTH = 2  # coarse samples over which errors are alike
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,14 @@ class Guide:
     """Its filters are set once, from sample sections, so tiles and shards equal the whole."""
 
     def __init__(
-        self, predictor: Predictor, profile: Floats, seismic: Volume, wavelet: Floats, sample: Sections, blind: Floats, relative: bool
+        self,
+        predictor: Predictor,
+        profile: Floats,
+        seismic: Volume,
+        wavelet: Floats,
+        sample: Sections,
+        blind: Floats,
+        relative: bool,
     ) -> None:
         """`blind` is the predictor's output for the sample."""
         self._predictor, self._profile, self._seismic = predictor, profile, seismic
@@ -53,16 +61,30 @@ class Guide:
         self._forward = forward_spectrum(wavelet, self._n)
         self._wavelet = wavelet_spectrum(wavelet, self._n).astype(np.complex64)
         lags = np.arange(len(wavelet)) - len(wavelet) // 2
-        self._ramp = int(np.clip(2 * np.sqrt(np.average(lags**2, weights=wavelet**2)), 3, 12 * predictor.factor))
+        self._ramp = int(
+            np.clip(2 * np.sqrt(np.average(lags**2, weights=wavelet**2)), 3, 12 * predictor.factor)
+        )
 
         before, data = sample.impedance, sample.seismic / self._unit
-        error, change = (float(np.sqrt(np.nanmean((part + 0 * before) ** 2))) for part in blind[::-1])
-        self._first = self._step_filter(before + blind[0], data, _FIRST_WIDTH * np.hypot(error, change))
+        error, change = (
+            float(np.sqrt(np.nanmean((part + 0 * before) ** 2))) for part in blind[::-1]
+        )
+        self._first = self._step_filter(
+            before + blind[0], data, _FIRST_WIDTH * np.hypot(error, change)
+        )
         widened = before + self._step(before, data, self._first)
-        pairs = (widened[:, :-1], widened[:, 1:]) if widened.shape[1] > 1 else (widened, widened * np.nan)
-        traces, neighbours = (coarsened(part.reshape(-1, self._n_samples), predictor.factor) for part in pairs)
+        pairs = (
+            (widened[:, :-1], widened[:, 1:])
+            if widened.shape[1] > 1
+            else (widened, widened * np.nan)
+        )
+        traces, neighbours = (
+            coarsened(part.reshape(-1, self._n_samples), predictor.factor) for part in pairs
+        )
         self._rival_profile = measure_profile(traces, neighbours, relative)
-        self._last = self._step_filter(before + self._blend(before, data, blind)[0], data, _LAST_WIDTH * error)
+        self._last = self._step_filter(
+            before + self._blend(before, data, blind)[0], data, _LAST_WIDTH * error
+        )
 
     def estimate(self, traces: Integers, sections: Floats) -> Floats:
         """The correction and its standard deviation, as the predictor gives them."""
@@ -82,7 +104,9 @@ class Guide:
         """d - G m, and its taper: near a null, the seismic holds reflections that m does not."""
         spikes = np.diff(sections, append=np.float32(np.nan)) / 2
         null = np.isnan(spikes + data)
-        modelled = fft.irfft(fft.rfft(np.nan_to_num(spikes), self._n) * self._wavelet, self._n)[..., : self._n_samples]
+        modelled = fft.irfft(fft.rfft(np.nan_to_num(spikes), self._n) * self._wavelet, self._n)[
+            ..., : self._n_samples
+        ]
         taper = edge_taper(null, self._ramp)
         return np.where(null, 0, data - modelled) * taper, taper
 
@@ -97,18 +121,35 @@ class Guide:
         """
 
         def power(series: Floats, weight: Floats) -> Floats:
-            total = (np.abs(fft.rfft(series, self._n)) ** 2).sum(axis=(0, 1)) / (np.sum(weight**2) + 1e-20)
-            return np.asarray(ndimage.gaussian_filter1d(total, 0.012 * self._n / self._predictor.factor))
+            total = (np.abs(fft.rfft(series, self._n)) ** 2).sum(axis=(0, 1)) / (
+                np.sum(weight**2) + 1e-20
+            )
+            return np.asarray(
+                ndimage.gaussian_filter1d(total, 0.012 * self._n / self._predictor.factor)
+            )
 
         residual, taper = self._residual(sections, data)
         total = power(residual, taper)
         both = np.minimum(taper[:, 1:], taper[:, :-1])
         unshared = power(np.diff(residual, axis=1) * (both > 0), both) / 2 if both.any() else total
         memory = np.exp(-1 / (_ERROR_LENGTH * self._predictor.factor))
-        prior = prior_std**2 * (1 - memory**2) / (1 + memory**2 - 2 * memory * np.cos(2 * np.pi * fft.rfftfreq(self._n)))
+        prior = (
+            prior_std**2
+            * (1 - memory**2)
+            / (1 + memory**2 - 2 * memory * np.cos(2 * np.pi * fft.rfftfreq(self._n)))
+        )
         signal = np.abs(self._forward) ** 2 * prior
-        noise = np.maximum(unshared + 0.15 * unshared.mean() + 0.1 * total, total - signal)
-        return np.asarray(self._forward.conj() * prior / (signal + noise + 1e-4 * signal.max() + 1e-30), np.complex64)
+        # Outside the wavelet's band all is noise, which shows how much of it neighbours share.
+        outside = np.abs(self._forward) < 0.1 * np.abs(self._forward).max()
+        whiteness = float(
+            np.clip(unshared[outside].sum() / (total[outside].sum() + 1e-30), 0.01, 1)
+        )
+        noise = np.minimum(unshared / whiteness, total) / whiteness**_COHERENCE_PENALTY
+        noise = np.maximum(noise + 0.03 * noise.mean() + 0.1 * total, total - signal)
+        return np.asarray(
+            self._forward.conj() * prior / (signal + noise + 1e-4 * signal.max() + 1e-30),
+            np.complex64,
+        )
 
 
 def read_seismic(seismic: Volume, traces: Integers) -> Floats:

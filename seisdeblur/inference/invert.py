@@ -31,6 +31,7 @@ class Assumptions:
 
 class Invert:
     halo, stride = 0, 1
+    axes: tuple[int, ...]
 
     def __init__(
         self,
@@ -89,7 +90,7 @@ class Invert:
         if self._method == "bayesian":
             residual = seismic - (background - background[:, :1]) @ self._forward.T
             residual[silent] = 0
-            result = background + residual @ self._operator.T
+            result: Floats = background + residual @ self._operator.T
         elif self._method == "recursive":
             result = inversion.recursive(seismic @ self._operator.T, background, self._crossover)
         else:

@@ -127,10 +127,10 @@ class Journal:
         if faults:
             first = next(iter(faults))
             raise SeisdeblurError(
-                f"{self.target}: not written, because shard {', '.join(map(str, faults))} of {n_shards} is "
-                f"{' or '.join(sorted(set(faults.values())))}. To finish, run this command with --shard "
-                f"{first}/{n_shards} in place of --merge, for each of them, and then merge again. Or submit "
-                "the same job again: finished shards are kept."
+                f"{self.target}: not written, because shard {', '.join(map(str, faults))} of "
+                f"{n_shards} is {' or '.join(sorted(set(faults.values())))}. To finish, run this "
+                f"command with --shard {first}/{n_shards} in place of --merge, for each of them, "
+                "and then merge again. Or submit the same job again: finished shards are kept."
             )
         _create(outputs)
         step, first_cell = max(1, CHUNK_BYTES // (4 * len(piece.samples))), 0
@@ -166,8 +166,8 @@ class Journal:
                 if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
                     raise
                 raise SeisdeblurError(
-                    f"{self.target}: the disk is full, or a quota is used up ({error.strerror}). Free some "
-                    "space and run the same command: it goes on from where it stopped."
+                    f"{self.target}: the disk is full, or a quota is used up ({error.strerror}). "
+                    "Free some space and run the same command: it goes on from where it stopped."
                 ) from error
             finally:
                 if shard is None and [path.suffix for path in self.folder.glob("*")] == [".lock"]:

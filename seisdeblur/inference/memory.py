@@ -11,7 +11,7 @@ from seisdeblur.io.stores import MemoryStore
 def run_in_memory(
     operation: Operation, n_outputs: int, tile: int | None = None, piece: Piece | None = None
 ) -> list[Floats]:
-    """The first `n_outputs` outputs for the piece or the whole volume, each as (n_cells, n_samples)."""
+    """The first `n_outputs` outputs of the piece or the whole, each as (n_cells, n_samples)."""
     piece = piece or Piece.of(operation.volume)
     usual_tile, threads = tile_and_threads(operation, None)
     stream = Stream(operation, piece, piece, tile or usual_tile)

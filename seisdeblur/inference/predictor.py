@@ -44,9 +44,7 @@ class Predictor:
         busy = np.flatnonzero(live.any(axis=(1, 2)))
         while busy.size:
             batch = busy[: max(1, self._batch_samples // coarse[0].size)]
-            traces, samples = (
-                self._extent(live[batch].any(axis=(0, 2 - axis)), axis) for axis in (0, 1)
-            )
+            traces, samples = (self._extent(live[batch], axis) for axis in (0, 1))
             rows = slice(samples.start // HOP, -(-samples.stop // HOP))
             try:
                 outputs[:, batch, traces, samples] = self._run(
@@ -69,8 +67,8 @@ class Predictor:
     def _extent(self, live: Mask, axis: int) -> slice:
         """The live part of one axis, and all that it can see."""
         stride, radius = self.network.stride[axis], self.network.radius[axis]
-        first, last = np.flatnonzero(live)[[0, -1]] // stride * stride
-        return slice(max(first - radius, 0), min(last + stride + radius, len(live)))
+        first, last = np.flatnonzero(live.any(axis=(0, 2 - axis)))[[0, -1]] // stride * stride
+        return slice(max(first - radius, 0), min(last + stride + radius, live.shape[1 + axis]))
 
     def _run(self, sections: Floats, profile: Floats) -> Floats:
         torch.set_num_threads(1)  # a thread for each strip scales better than threads in each layer

@@ -20,9 +20,8 @@ REACH = 4
 def reflectivity_power(traces: Floats) -> tuple[Floats, Floats]:
     """Frequencies, and the smoothed mean power of the vertical difference. NaN is null."""
     n_samples = traces.shape[-1]
-    run = np.count_nonzero(~np.isnan(traces)) / max(
-        np.count_nonzero(~np.isnan(traces).all(axis=-1)), 1
-    )
+    counts = (~np.isnan(traces)).sum(axis=-1)
+    run = counts.sum() / max(int((counts > 0).sum()), 1)
     differences, taper = tapered_differences(traces, ramp=int(np.clip(run / 4, 1, 64)))
     n = fft.next_fast_len(max(n_samples, 512), real=True)
     power = (np.abs(fft.rfft(differences.astype(float), n)) ** 2).sum(axis=0) / (

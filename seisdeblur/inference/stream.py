@@ -56,7 +56,8 @@ def tile_and_threads(operation: Operation, memory_mb: int | None) -> tuple[int, 
     thread_mb = _MB_PER_THREAD * max(1, (tile + 2 * operation.halo) * n_samples // 2**20)
     if memory_mb is not None and memory_mb < thread_mb:
         raise SeisdeblurError(
-            f"{operation.volume.name}: traces of {n_samples} samples need --memory {thread_mb} or more. Raise it."
+            f"{operation.volume.name}: traces of {n_samples} samples need --memory {thread_mb} or "
+            "more. Raise it."
         )
     return tile, min(allocated_cores(), memory_mb // thread_mb) if memory_mb else allocated_cores()
 
@@ -87,7 +88,7 @@ class Stream:
     ) -> Iterator[tuple[Sums, bool]]:
         """Yield, in order, each strip's sums and whether it ends a phase.
 
-        The next phase starts only when the caller asks for more, so it can record the last one first.
+        A phase starts only when the caller asks for more, so it can record the last one first.
         """
         with _one_thread_each(threads) as pool:
             for phase in self.phases:
@@ -137,7 +138,7 @@ class Stream:
 
 @contextmanager
 def _one_thread_each(threads: int) -> Iterator[ThreadPoolExecutor]:
-    """A pool whose libraries start no threads of their own, so rounding does not depend on the cores."""
+    """A pool whose libraries start no threads of their own, so rounding is always the same."""
     pool = ThreadPoolExecutor(threads)
     try:
         with _libraries().limit(limits=1, user_api="blas"):

@@ -54,7 +54,7 @@ def sample_cells(
             has_data.append(
                 ~(nulls.flagged(values, null) | (values == 0))[:, window].all(axis=1) & ~dead
             )
-        live = cells[np.concatenate(has_data)]
+        live: Integers = cells[np.concatenate(has_data)]
         if len(live) >= min(_ENOUGH_TRACES, wanted // 2):
             break
     return live[:: len(live) // (2 * wanted) + 1]
@@ -77,7 +77,8 @@ def measure_survey(volume: Volume, model_scaling: str, null: float | None) -> Su
     cells = sample_cells(volume, volume.grid, null)
     if not cells.size:
         raise SeisdeblurError(
-            f"{volume.name}: every sample is null or zero, so there is nothing to work on. Check the export, and --null."
+            f"{volume.name}: every sample is null or zero, so there is nothing to work on. Check "
+            "the export, and --null."
         )
     scaling, warnings = _choose_scaling(volume.read(grid.flat[cells]), model_scaling, null)
 
@@ -109,8 +110,8 @@ def _choose_scaling(
         if low >= -0.5 and high <= 1.5:
             return Scaling("unit", null), []
         return Scaling("unit", null, high - low or 1.0, low), [
-            "This model is made for the paper's images, from 0 to 1. The input was stretched to that "
-            "range and back. For real rock, use the model `general`."
+            "This model is made for the paper's images, from 0 to 1. The input was stretched to "
+            "that range and back. For real rock, use the model `general`."
         ]
     scaling = Scaling("absolute", null, float(np.median(np.abs(data[data != 0]))))
     if nulls.is_absolute(int((data > 0).sum()), int((data < 0).sum())):
@@ -137,7 +138,8 @@ def _doubts(traces: Floats, neighbours: Floats, scaling: Scaling, factor: int) -
         reasons.append("neighbouring traces have almost nothing in common")
     elif power[top].mean() > 0.1 * power.mean() and unshared[top].sum() < 0.6 * power[top].sum():
         return [
-            "The input already looks sharp: it has detail up to its Nyquist frequency. Expect little change."
+            "The input already looks sharp: it has detail up to its Nyquist frequency. Expect "
+            "little change."
         ]
     if scaling.kind == "absolute" and power.mean() > 0.3**2:
         reasons.append("impedance jumps by over 30 % from sample to sample")
@@ -146,5 +148,6 @@ def _doubts(traces: Floats, neighbours: Floats, scaling: Scaling, factor: int) -
     if not reasons:
         return []
     return [
-        f"The input is unlike anything in training: {' and '.join(reasons)}. Do not rely on the result or its uncertainty."
+        f"The input is unlike anything in training: {' and '.join(reasons)}. Do not rely on the "
+        "result or its uncertainty."
     ]

@@ -18,7 +18,7 @@ _LOBES = 6
 
 
 def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
-    """Open a further file of a job. Of the corrections to the main input, it takes only what it needs."""
+    """Open a further file of a job, with only those of the input's overrides that it needs."""
     other = open_volume(path, ReadOptions(vertical_axis=reading.vertical_axis))
     unnumbered = reading.header_bytes and isinstance(other, SegyVolume) and not other.grid.numbered
     if unnumbered or (reading.interval and not other.axis.interval):
@@ -49,9 +49,11 @@ class Aligned(Volume):
             self._timed or other.axis.n_samples == onto.axis.n_samples
         ):
             raise SeisdeblurError(
-                f"{other.name}: has shape {(*theirs.traces.shape, other.axis.n_samples)} and {onto.name} has "
-                f"{(*ours.traces.shape, onto.axis.n_samples)}, and their headers cannot match them. Give both "
-                "as SEG-Y with line numbers and a sample interval, or in the same shape."
+                f"{other.name}: has shape {(*theirs.traces.shape, other.axis.n_samples)} and "
+                f"{onto.name} has {(*ours.traces.shape, onto.axis.n_samples)}, and their headers "
+                "cannot match "
+                "them. Give both as SEG-Y with line numbers and a sample interval, or in the same "
+                "shape."
             )
         matched = (
             theirs.find(ours.inlines[:, None], ours.crosslines)
@@ -65,8 +67,8 @@ class Aligned(Volume):
             self._timed and (first[0] > second[-1] or second[0] > first[-1])
         ):
             raise SeisdeblurError(
-                f"{other.name}: shares no positions or no times with {onto.name}. Check that both are of "
-                "one survey: `seisdeblur info` shows their ranges."
+                f"{other.name}: shares no positions or no times with {onto.name}. Check that both "
+                "are of one survey: `seisdeblur info` shows their ranges."
             )
 
     def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
@@ -90,7 +92,7 @@ class Aligned(Volume):
 
 @lru_cache(maxsize=64)
 def _resampling(offset: float, ratio: float, n_new: int, n_old: int) -> tuple[Any, Mask]:
-    """Lanczos interpolation at `offset + ratio * i`, and which of those lie outside the old trace."""
+    """Lanczos interpolation at `offset + ratio * i`, and which of those are outside the trace."""
     positions = offset + ratio * np.arange(n_new)
     widen = max(ratio, 1)  # against aliasing
     reach = int(_LOBES * widen) + 1

@@ -31,7 +31,8 @@ class _Counted(Volume):
             )
         if not -len(shape) <= options.vertical_axis < len(shape):
             raise SeisdeblurError(
-                f"{name}: has no axis {options.vertical_axis}. Use --vertical-axis 0 to {len(shape) - 1}."
+                f"{name}: has no axis {options.vertical_axis}. Use --vertical-axis 0 to "
+                f"{len(shape) - 1}."
             )
         self.name, self.shape, self.dtype, self.warnings = name, shape, dtype, []
         self.vertical = options.vertical_axis % len(shape)
@@ -120,7 +121,7 @@ class ArrayFile:
     def _slabs(
         self, traces: Integers, mode: Literal["r", "r+"]
     ) -> Iterator[tuple[Array, Any, Any]]:
-        """Map the file afresh for each slab of its slowest axis, so that touched pages are let go."""
+        """Map the file afresh for each slab of its slowest axis, to let touched pages go."""
 
         def mapped() -> Array:
             order: Literal["C", "F"] = "F" if self.fortran else "C"

@@ -11,9 +11,9 @@ _NEGATIVE_SHARE = 0.02
 
 def flagged(values: Floats, null: float | None = None) -> Mask:
     """NaN, +-Inf, -999.25, magnitudes of 1e29 or more, and the user's own null value."""
-    mask = ~(np.abs(values) < _HUGE) | (values == _LAS_NULL)
+    mask: Mask = ~(np.abs(values) < _HUGE) | (values == _LAS_NULL)
     if null is not None and abs(null) < _HUGE:
-        # IBM floats keep as few as 21 bits, so the stored null may differ slightly from the typed one.
+        # IBM floats keep as few as 21 bits, so the stored null may differ from the typed one.
         mask |= np.abs(values - null) <= 1e-6 * abs(null)
     return mask
 

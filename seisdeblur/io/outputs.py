@@ -41,7 +41,8 @@ class Relabelled(Volume):
     def __init__(self, array: Volume, template: Volume) -> None:
         if not isinstance(template, SegyVolume) or isinstance(array, SegyVolume):
             raise SeisdeblurError(
-                f"{template.name}: --like lends the headers of a SEG-Y file to a NumPy input. Check both paths."
+                f"{template.name}: --like lends the headers of a SEG-Y file to a NumPy input. "
+                "Check both paths."
             )
         ours, theirs = array.grid.traces, template.grid.traces
         # A section of (trace, sample) may also hold the template's traces in file order.
@@ -50,8 +51,10 @@ class Relabelled(Volume):
             in_file_order or ours.shape == theirs.shape
         ):
             raise SeisdeblurError(
-                f"{template.name}: has shape {(*theirs.shape, template.axis.n_samples)}, but {array.name} has "
-                f"{(*ours.shape, array.axis.n_samples)}. Give a template of the same shape, or set --vertical-axis."
+                f"{template.name}: has shape {(*theirs.shape, template.axis.n_samples)}, but "
+                f"{array.name} has "
+                f"{(*ours.shape, array.axis.n_samples)}. Give a template of the same shape, or set "
+                "--vertical-axis."
             )
         self.name, self.template, self.axis, self.warnings = (
             array.name,

@@ -63,10 +63,8 @@ class Piece:
 
     def cells(self, rows: range, columns: range) -> Integers:
         """(len(rows), len(columns)): the cells at these rows and columns of the whole grid."""
-        return np.add.outer(
-            (np.array(rows) - self.rows.start) * len(self.columns),
-            np.array(columns) - self.columns.start,
-        )
+        firsts = (np.array(rows) - self.rows.start) * len(self.columns) - self.columns.start
+        return np.asarray(np.add.outer(firsts, np.array(columns)))
 
 
 def as_slice(indices: range) -> slice:

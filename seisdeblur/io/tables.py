@@ -97,8 +97,8 @@ def read_numbers(path: Path) -> Numbers:
     for index in set(range(complete[0], len(rows))) - set(complete):
         if patterns[index]:
             raise SeisdeblurError(
-                f"{path}: line {rows[index][0]} ({' '.join(rows[index][1])[:60]!r}) lacks a number that the other "
-                "rows have. Complete or remove it."
+                f"{path}: line {rows[index][0]} ({' '.join(rows[index][1])[:60]!r}) lacks a number "
+                "that the other rows have. Complete or remove it."
             )
     width = len(rows[complete[0]][1])
     for _, cells in rows[: complete[0]]:

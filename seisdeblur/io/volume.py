@@ -73,7 +73,7 @@ class Grid:
 
     @property
     def is_cube(self) -> bool:
-        return min(self.traces.shape) > 1
+        return 1 not in self.traces.shape
 
     def find(self, inlines: Integers, crosslines: Integers) -> Integers:
         """The traces at these line numbers, which broadcast together; -1 where there is none."""
@@ -131,6 +131,7 @@ class Volume(ABC):
 def check_size(name: str, n_traces: int, n_samples: int) -> None:
     if n_samples > MAX_SAMPLES or n_traces > MAX_TRACES:
         raise SeisdeblurError(
-            f"{name}: {n_traces:,} traces of {n_samples:,} samples is past the limit of {MAX_TRACES:,} "
-            f"traces of {MAX_SAMPLES:,}. Check the vertical axis, or split the volume."
+            f"{name}: {n_traces:,} traces of {n_samples:,} samples is past the limit of "
+            f"{MAX_TRACES:,} traces of {MAX_SAMPLES:,}. Check the vertical axis, or split the "
+            "volume."
         )

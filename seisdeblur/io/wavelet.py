@@ -15,7 +15,7 @@ MAX_TAPS = 4001
 
 
 def read_wavelet(path: Path, interval: float | None) -> Floats:
-    """A 1-D `.npy` or one text column, sampled like the traces; or text columns of time and amplitude."""
+    """A 1-D `.npy` or one text column, sampled like the traces; or columns of time and value."""
     if recognise(path) == "npy":
         volume = open_volume(path, ReadOptions())
         if volume.grid.traces.size > 1:
@@ -29,8 +29,8 @@ def read_wavelet(path: Path, interval: float | None) -> Floats:
     times, amplitudes = columns[:2, np.argsort(columns[0])]
     if not interval or len(times) < 3 or np.diff(times).min() <= 0:
         raise SeisdeblurError(
-            f"{path}: a wavelet in two columns needs distinct times, and a volume with a sample interval. "
-            "Correct the times, set --interval, or give the amplitudes alone."
+            f"{path}: a wavelet in two columns needs distinct times, and a volume with a sample "
+            "interval. Correct the times, set --interval, or give the amplitudes alone."
         )
     times = (times - (0 if times[0] < 0 else times.mean())) * (1000 if np.ptp(times) < 4 else 1)
     half = min(int(np.abs(times).max() / interval + 1e-6), MAX_TAPS)
@@ -47,6 +47,7 @@ def checked_wavelet(name: str, wavelet: Floats) -> Floats:
         or not wavelet.any()
     ):
         raise SeisdeblurError(
-            f"{name}: not a wavelet. Give one row of 3 to {MAX_TAPS} finite amplitudes, not all zero."
+            f"{name}: not a wavelet. Give one row of 3 to {MAX_TAPS} finite amplitudes, not all "
+            "zero."
         )
     return np.pad(wavelet, (0, 1 - len(wavelet) % 2))

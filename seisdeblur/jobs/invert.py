@@ -73,7 +73,8 @@ def invert(request: Request, run: Run) -> None:
     piece, warnings = Piece.of(volume, *request.limits), list(volume.warnings)
     if not 8 <= len(piece.samples) <= MAX_SAMPLES:
         raise SeisdeblurError(
-            f"{volume.name}: `invert` takes 8 to {MAX_SAMPLES} samples a trace. Choose them with --window."
+            f"{volume.name}: `invert` takes 8 to {MAX_SAMPLES} samples a trace. Choose them with "
+            "--window."
         )
     cells = sample_cells(volume, piece.grid(volume.grid), request.null, piece.window)
     if not cells.size:
@@ -89,7 +90,9 @@ def invert(request: Request, run: Run) -> None:
     )
     claim_outputs(targets, [], [path for well in wells for path in well.files], run.overwrite)
     if wavelet is None or wells:
-        calibrated = calibration.from_wells(volume, scaling, wells, piece.samples, wavelet, request.noise)
+        calibrated = calibration.from_wells(
+            volume, scaling, wells, piece.samples, wavelet, request.noise
+        )
     else:
         values, null = scaling.read(
             volume, volume.grid.traces.flat[sample_cells(volume, volume.grid, request.null)]
@@ -106,7 +109,8 @@ def invert(request: Request, run: Run) -> None:
         )
         if np.isnan(trend(piece.grid(volume.grid).traces.flat[cells])).mean() > 0.999:
             raise SeisdeblurError(
-                f"{request.background}: has no positive values where the seismic has data. Give absolute impedance."
+                f"{request.background}: has no positive values where the seismic has data. Give "
+                "absolute impedance."
             )
     else:
         trend = background.from_wells(wells, volume)
@@ -147,11 +151,13 @@ def invert(request: Request, run: Run) -> None:
 def _check(request: Request) -> None:
     if not request.wells and not (request.background and request.wavelet):
         raise SeisdeblurError(
-            f"{request.source}: seismic alone holds neither the trend nor the wavelet. Add --wells, or both --background and --wavelet."
+            f"{request.source}: seismic alone holds neither the trend nor the wavelet. Add "
+            "--wells, or both --background and --wavelet."
         )
     if request.uncertainty and request.method != "bayesian":
         raise SeisdeblurError(
-            f"{request.uncertainty}: only the Bayesian method has a standard deviation. Drop --method or --uncertainty."
+            f"{request.uncertainty}: only the Bayesian method has a standard deviation. Drop "
+            "--method or --uncertainty."
         )
     if request.noise is not None and not 0.001 <= request.noise <= 2:
         raise SeisdeblurError(
@@ -176,7 +182,8 @@ def _wavelet(text: str, interval: float | None) -> Floats:
     rising = (np.diff(cycles) > 0).all() and 0.002 < cycles[-1] <= 0.5
     if len(cycles) != {"ricker": 1, "ormsby": 4}[formula[1]] or not rising:
         raise SeisdeblurError(
-            f"--wavelet {text}: give ricker:25 or ormsby:3,6,50,65, rising and below {500 / interval:g} Hz."
+            f"--wavelet {text}: give ricker:25 or ormsby:3,6,50,65, rising and below "
+            f"{500 / interval:g} Hz."
         )
     if formula[1] == "ricker":
         return wavelets.ricker(cycles[0], int(1.5 / cycles[0]))

@@ -47,7 +47,7 @@ class _Workshop:
         (folder / "data").mkdir(parents=True, exist_ok=True)
 
     def data(self, experiment: str, purpose: str = "train") -> Path:
-        """Each purpose has a seed of its own. A test set has `validation_pairs` wedges in 4 rotations."""
+        """Each purpose has a seed. A test set has `validation_pairs` wedges, turned 4 ways."""
         base, path = self.config.dataset, self.folder / "data" / f"{experiment}-{purpose}.h5"
         changes = {
             "geology": base.geology.model_copy(update=_EXPERIMENTS[experiment].changes),
@@ -86,7 +86,7 @@ def reproduce(config: Config, folder: Path) -> str:
     """Write results.json, results.md and a figure for each experiment, and return the tables."""
     if config.dataset.geology.kind != "wedges":
         raise SeisdeblurError(
-            'The configuration for `reproduce` needs kind = "wedges". Start from configs/paper.toml.'
+            'The configuration needs kind = "wedges". Start from configs/paper.toml.'
         )
     shop = _Workshop(config, folder)
     mix = (Mix(path=shop.data("polarity"), share=0.35), Mix(path=shop.data("contrast"), share=0.3))

@@ -24,11 +24,12 @@ def usable_wells(
             log.info("Well %s: %s.", well.name, "; ".join(well.notes))
         else:
             warnings.append(
-                f"Well {well.name} is left out: it shares fewer than {FEWEST_SAMPLES} samples with the data."
+                f"Well {well.name} is left out: it shares fewer than {FEWEST_SAMPLES} samples with "
+                "the data."
             )
     if not usable:
         raise SeisdeblurError(
-            f"{table}: no well shares {FEWEST_SAMPLES} samples with the live part of {volume.name}. "
-            "Check the positions and checkshots against `seisdeblur info`."
+            f"{table}: no well shares {FEWEST_SAMPLES} samples with the live part of "
+            f"{volume.name}. Check the positions and checkshots against `seisdeblur info`."
         )
     return usable

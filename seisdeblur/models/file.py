@@ -40,7 +40,8 @@ class Model:
     def require_uncertainty(self) -> None:
         if not self.has_uncertainty:
             raise SeisdeblurError(
-                f"{self.name}: this model does not predict its error. Use `general`, or ask for no uncertainty."
+                f"{self.name}: this model does not predict its error. Use `general`, or ask for no "
+                "uncertainty."
             )
 
 

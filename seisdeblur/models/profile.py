@@ -23,10 +23,8 @@ def edge_taper(null: Mask, ramp: int) -> Floats:
     below = (
         np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
     )
-    return (
-        np.sin(np.minimum(above / ramp, 1) * (np.pi / 2))
-        * np.sin(np.minimum(below / ramp, 1) * (np.pi / 2))
-    ) ** 2
+    rising, falling = (np.sin(np.minimum(d / ramp, 1) * (np.pi / 2)) for d in (above, below))
+    return np.asarray((rising * falling) ** 2)
 
 
 def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Floats]:

@@ -127,7 +127,7 @@ class UNet(Network):
             functional.pad(values.diff(dim=1), (0, 0, 0, 1)),
             *([] if self.steered else [values - 0.5]),
         ]
-        folded = torch.cat([c.unflatten(2, (-1, self.config.fold)) for c in channels], dim=3)
+        folded = torch.cat([torch.unflatten(c, 2, (-1, self.config.fold)) for c in channels], dim=3)
         return folded.nan_to_num_(0).permute(0, 3, 1, 2)
 
     def _contexts(self, profile: Tensor, n_rows: int) -> list[Tensor]:

@@ -50,7 +50,9 @@ class Regression:
 
     def correlation(self, wavelet: Floats) -> float:
         """Of the modelled seismic with the real one. The wavelet's scale does not matter."""
-        return float(wavelet @ self.target / np.sqrt(self.energy * (wavelet @ self.gram @ wavelet) + 1e-300))
+        return float(
+            wavelet @ self.target / np.sqrt(self.energy * (wavelet @ self.gram @ wavelet) + 1e-300)
+        )
 
     def misfit(self, wavelet: Floats) -> float:
         """The RMS residual as a share of the RMS seismic."""
@@ -79,7 +81,7 @@ def fit_scale_and_shift(
 def gibbs_wavelet(
     rng: Generator, regression: Regression, smoothness: float, draws: int = 1000
 ) -> tuple[Floats, Floats]:
-    """The mean and standard deviation of the wavelet, by Gibbs sampling (de Figueiredo et al., 2014).
+    """The wavelet's mean and standard deviation, by Gibbs sampling (de Figueiredo et al., 2014).
 
     The prior is Gaussian, tapered towards the ends and correlated over `smoothness` samples. Its
     variance and that of the noise are drawn in turn with the wavelet.
@@ -111,6 +113,6 @@ def gibbs_wavelet(
 
 
 def wavelet_smoothness(seismic: Floats) -> float:
-    """A correlation length, in samples, whose Gaussian spectrum is a little wider than the seismic's."""
+    """A length, in samples, whose Gaussian spectrum is just wider than the seismic's."""
     angular_frequency = np.sqrt(np.nanmean(np.diff(seismic) ** 2) / np.nanmean(seismic**2))
     return float(1.1 / max(angular_frequency, 1e-3))

@@ -40,7 +40,7 @@ def forward_matrix(wavelet: Floats, n_samples: int) -> Floats:
 
 
 def wavelet_spectrum(wavelet: Floats, n: int) -> Spectrum:
-    """S at the frequencies of an n-point real FFT, for a wavelet that does not change with depth."""
+    """S at the frequencies of an n-point real FFT, for a wavelet that is the same at all depths."""
     return fft.rfft(np.roll(np.pad(wavelet, (0, n - len(wavelet))), -(len(wavelet) // 2)))
 
 

@@ -34,7 +34,7 @@ def ormsby(corners: Floats, half_length: int) -> Floats:
 
 
 def rotated(wavelet: Floats, phase: float = 0.0, delay: float = 0.0) -> Floats:
-    """Rotate by `phase` radians and delay by `delay` samples: W(f) exp(i phase - 2 pi i f delay)."""
+    """Rotate by `phase` radians, delay by `delay` samples: W(f) exp(i phase - 2 pi i f delay)."""
     n_taps = wavelet.shape[-1]
     n = fft.next_fast_len(2 * n_taps)
     turn = np.exp(1j * (phase - 2 * np.pi * fft.rfftfreq(n) * delay))

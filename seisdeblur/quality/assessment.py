@@ -8,8 +8,8 @@ import numpy as np
 from seisdeblur import __version__
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.inference.deblur import Deblur
-from seisdeblur.inference.seismic import SeismicTie
 from seisdeblur.inference.memory import run_in_memory
+from seisdeblur.inference.seismic import SeismicTie
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.wells.well import Well
 from seisdeblur.quality import summary
@@ -99,7 +99,9 @@ class Assessment:
 
     def _misfits(self, seismic: SeismicTie, cells: Integers) -> dict[str, Any]:
         result, sample = self._result, self._sample
-        before, after = (result.scaling.encode(v, np.isnan(v)) for v in (sample.before, sample.after))
+        before, after = (
+            result.scaling.encode(v, np.isnan(v)) for v in (sample.before, sample.after)
+        )
         traces = result.piece.grid(result.volume.grid).traces.flat[cells]
         return seismic.figures(traces, result.piece.window, before, after)
 

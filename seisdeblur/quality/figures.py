@@ -69,7 +69,16 @@ def magnified_change(section: Section) -> Figure:
     change = section.traces.after - section.traces.before
     limit = _limits(np.abs(change))[1]
     figure = Figure((11, 3.6), layout="constrained")
-    image = _draw(figure.subplots(), section, change, _live_window(change), "After minus before, on a scale of its own", vmin=-limit, vmax=limit, cmap="RdBu_r")
+    image = _draw(
+        figure.subplots(),
+        section,
+        change,
+        _live_window(change),
+        "After minus before, on a scale of its own",
+        vmin=-limit,
+        vmax=limit,
+        cmap="RdBu_r",
+    )
     figure.colorbar(image, label="Change (input units)", format=_plain_numbers())
     return figure
 

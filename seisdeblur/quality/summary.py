@@ -48,7 +48,7 @@ def uncertainty_metrics(sums: dict[str, float], unit: float) -> dict[str, float]
 def truth_metrics(
     sums: dict[str, float], unit: float, sample: Traces, section: Section, has_std: bool
 ) -> dict[str, float | None]:
-    """Errors come from every sample, the PSNR's range from the sample of traces, FFTI from the section."""
+    """Errors are of every sample, the PSNR's range of sample traces, and FFTI of the section."""
     assert sample.truth is not None
     assert section.traces.truth is not None
     before, after = (
@@ -80,10 +80,15 @@ def result_warnings(metrics: dict[str, Any]) -> list[str]:
         for well in metrics["wells"]
         if well["verdict"] == "got worse"
     ]
-    if outside := [w["name"] for w in metrics["wells"] if w["coverage"] is not None and w["coverage"] < _LOW_COVERAGE]:
+    if outside := [
+        w["name"]
+        for w in metrics["wells"]
+        if w["coverage"] is not None and w["coverage"] < _LOW_COVERAGE
+    ]:
         warnings.append(
-            f"At {', '.join(outside)} the log often lies outside the 90 % band: the true error is larger than the "
-            "model predicts. The band leaves out errors of the tie and of the low-frequency model."
+            f"At {', '.join(outside)} the log often lies outside the 90 % band: the true error is "
+            "larger than the model predicts. The band leaves out errors of the tie and of the "
+            "low-frequency model."
         )
     drift = metrics["change"]["trend_drift_percent"]
     if drift > _LARGE_DRIFT_PERCENT and metrics["input"]["impedance"] == "absolute":
@@ -99,25 +104,30 @@ def sentences(metrics: dict[str, Any]) -> list[str]:
     lines = [
         f"Impedance changed by {change['rms_percent']:.2f} % (RMS), and its low-frequency trend by "
         f"{change['trend_drift_percent']:.2f} %. The contrast between vertical neighbours "
-        f"{'rose' if steps >= 0 else 'fell'} by {abs(steps):.1f} %, and the upper frequency went from "
-        f"{band['before']:.3g} to {band['after']:.3g} {band['unit']}."
+        f"{'rose' if steps >= 0 else 'fell'} by {abs(steps):.1f} %, and the upper frequency went "
+        f"from {band['before']:.3g} to {band['after']:.3g} {band['unit']}."
     ]
     if truth:
         gain = "" if truth["gain_db"] is None else f", a gain of {truth['gain_db']:+.1f} dB"
         lines.append(
-            f"Against the truth, the RMS error went from {number(truth['rmse_before'])} to {number(truth['rmse_after'])}{gain}."
+            f"Against the truth, the RMS error went from {number(truth['rmse_before'])} to "
+            f"{number(truth['rmse_after'])}{gain}."
         )
     else:
         lines.append(
-            "No truth was given, so this report measures change, not accuracy. A sharper image is not proof of a truer one."
+            "No truth was given, so this report measures change, not accuracy. A sharper image is "
+            "not proof of a truer one."
         )
     if metrics["uncertainty"]:
         lines.append(
-            f"The model puts the remaining error at {metrics['uncertainty']['rms_percent']:.1f} % (RMS). It learned "
-            "that on synthetic rock, and cannot see a wrong low-frequency model or a wrong well tie."
+            f"The model puts the remaining error at {metrics['uncertainty']['rms_percent']:.1f} % "
+            "(RMS). It learned "
+            "that on synthetic rock, and cannot see a wrong low-frequency model or a wrong well "
+            "tie."
         )
     lines += [
-        f"At well {well['name']} the correlation went from {well['correlation_before']:.3f} to {well['correlation_after']:.3f}: "
+        f"At well {well['name']} the correlation went from {well['correlation_before']:.3f} to "
+        f"{well['correlation_after']:.3f}: "
         + (
             "the two ties cannot be told apart."
             if well["verdict"].startswith("cannot")
@@ -127,7 +137,8 @@ def sentences(metrics: dict[str, Any]) -> list[str]:
     ]
     if (seismic := metrics["seismic"]) and seismic["misfit_after"] is not None:
         lines.append(
-            f"The seismic was used. Its misfit went from {seismic['misfit_before']:.0%} to {seismic['misfit_after']:.0%}."
+            f"The seismic was used. Its misfit went from {seismic['misfit_before']:.0%} to "
+            f"{seismic['misfit_after']:.0%}."
         )
     return lines
 

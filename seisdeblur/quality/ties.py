@@ -84,7 +84,8 @@ def tie(
         both = np.isfinite(moved + curve)
         return correlation(moved[both], curve[both]) if both.sum() >= 0.7 * shared.sum() else -1.0
 
-    shifts = sorted(interval * np.arange(-_MOST_SHIFT * factor, _MOST_SHIFT * factor + 1), key=abs)
+    reach = _MOST_SHIFT * factor
+    shifts = sorted((interval * step for step in range(-reach, reach + 1)), key=abs)
     best = max(shifts, key=lambda shift: shifted(before, shift))
     low, high = _change_interval(log[shared], before[shared], after[shared], block=8 * factor)
     change = shifted(after, 0) - shifted(before, 0)
@@ -99,7 +100,9 @@ def tie(
         "best_shift": float(best),
         "correlation_before_shifted": shifted(before, best),
         "correlation_after_shifted": shifted(after, best),
-        "coverage": None if std is None else float(np.mean(np.abs(log - after)[shared] <= 1.645 * std[shared])),
+        "coverage": None
+        if std is None
+        else float(np.mean(np.abs(log - after)[shared] <= 1.645 * std[shared])),
         "verdict": ("improved" if change > 0 else "got worse") if clear else "cannot be told apart",
         "assumed": [*well.notes, note],
     }
@@ -107,7 +110,7 @@ def tie(
 
 
 def _change_interval(log: Floats, before: Floats, after: Floats, block: int) -> tuple[float, float]:
-    """The 95 % interval of the change in correlation. Blocks are resampled, as neighbours are alike."""
+    """The 95 % interval of the change in correlation. Neighbours are alike, so draw blocks."""
     n = len(log)
     starts = np.random.default_rng(0).integers(n, size=(500, -(-n // block), 1))
     draws = ((starts + np.arange(block)) % n).reshape(len(starts), -1)[:, :n]

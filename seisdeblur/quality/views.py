@@ -46,9 +46,8 @@ class Result:
 
     def traces(self, cells: Integers) -> Traces:
         numbers = self.piece.grid(self.volume.grid).traces.flat[cells]
-        before, null = (
-            part[:, self.piece.window] for part in self.scaling.read(self.volume, numbers)
-        )
+        values, mask = self.scaling.read(self.volume, numbers)
+        before, null = values[:, self.piece.window], mask[:, self.piece.window]
 
         def masked(values: Floats) -> Floats:
             return np.where(null, np.float32(np.nan), values)
@@ -84,7 +83,7 @@ class Result:
         )
 
     def section(self, sample: Integers) -> tuple[Piece, Integers, str, str]:
-        """A line through the middle of the data: its piece, trace numbers, their label and a title."""
+        """A central line of the data: its piece, trace numbers, their label and a title."""
         piece, grid = self.piece, self.piece.grid(self.volume.grid)
         row, column = divmod(int(sample[len(sample) // 2]), len(piece.columns))
         most = int(np.clip(_SECTION_SAMPLES // len(piece.samples), 64, 2000))

@@ -27,7 +27,7 @@ def survey_blur(rng: Generator, impedance: Floats) -> Floats:
     blurred = _low_pass(rng, sharp) if chance(rng, 0.28) else _invert(rng, sharp)
     if chance(rng, 0.03):
         blurred = np.clip(
-            blurred, *np.quantile(blurred[::4], [0.02, 0.98] + rng.uniform(-0.02, 0.02, 2))
+            blurred, *np.quantile(blurred[::4], np.add([0.02, 0.98], rng.uniform(-0.02, 0.02, 2)))
         )
     if chance(rng, 0.04):  # stored as 8-bit integers, or coarser
         step = float(np.ptp(blurred)) / rng.uniform(60, 255) + 1e-9

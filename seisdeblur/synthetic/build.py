@@ -24,6 +24,7 @@ from seisdeblur.synthetic.store import SPLITS, Dataset, Pair, Split, write_datas
 from seisdeblur.synthetic.training_image import image_patch
 
 _PAIRS_PER_TASK = 32
+_SAMPLES_PER_WORKER = 10**7  # less is not worth starting a process for
 
 
 def make_pair(config: DatasetConfig, split: Split, index: int) -> Pair:
@@ -50,7 +51,7 @@ def build_dataset(
     indices = {split: (shard or Shard()).share(count) for split, count in counts}
     total = sum(map(len, indices.values()))
     require_space(path, total * 8 * shape[0] * shape[1])
-    workers = min(allocated_cores(), 1 + total * shape[0] * shape[1] // 10**7)
+    workers = min(allocated_cores(), 1 + total * shape[0] * shape[1] // _SAMPLES_PER_WORKER)
     done = 0
 
     with ExitStack() as stack:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from seisdeblur.settings import ConfigPath, Settings
 
@@ -25,7 +25,7 @@ class ImageGeology(_Section):
 
     kind: Literal["image"]
     path: ConfigPath
-    colours: dict[str, PositiveFloat] = {}
+    colours: dict[str, PositiveFloat] = Field(default_factory=dict)
     max_stretch: float = Field(1.5, ge=1, le=4)
 
 
@@ -47,3 +47,8 @@ class DatasetConfig(Settings):
     geology: LayeredGeology | ImageGeology | WedgeGeology = Field(
         LayeredGeology(), discriminator="kind"
     )
+
+    @field_validator("geology", mode="before")
+    @classmethod
+    def _layered_unless_told(cls, value: object) -> object:
+        return {"kind": "layered"} | value if isinstance(value, dict) else value

@@ -167,7 +167,7 @@ def _channel(rng: Generator, image: Floats, style: _Style) -> Floats:
     top = rng.uniform(0, n_samples) + rng.normal(0, style.relief / 2) * np.arange(n_traces)
     base = top + log_uniform(rng, 2, 25) * np.maximum(1 - np.abs(x) ** rng.uniform(1, 3), 0)
     inside = _below(top, n_samples, style.averaged) - _below(base, n_samples, style.averaged)
-    host = (image * inside).sum() / (inside.sum() + 1e-9)
+    host = float((image * inside).sum() / (inside.sum() + 1e-9))
     return image + inside * (host + rng.normal(0, 2) - image) * rng.uniform(0.85, 1)
 
 
@@ -188,5 +188,5 @@ def _salt(rng: Generator, image: Floats, style: _Style) -> Floats:
         for depth in rng.uniform(-0.3, 0.8) + np.array([0, rng.uniform(0.05, 0.6)])
     )
     inside = _below(top, n_samples, style.averaged) * (1 - _below(base, n_samples, style.averaged))
-    value = image.mean() + rng.choice([-1, 1]) * rng.uniform(2, 9)
+    value = float(image.mean() + rng.choice([-1, 1]) * rng.uniform(2, 9))
     return image + inside * (value - image)

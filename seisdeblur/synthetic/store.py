@@ -1,4 +1,4 @@
-"""The dataset file: HDF5 with `sharp` and `blurred` arrays in a `train` and a `validation` group."""
+"""The dataset file: HDF5 with `sharp` and `blurred` arrays under `train` and `validation`."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -90,7 +90,8 @@ class Dataset:
 
     def _damaged(self) -> SeisdeblurError:
         return SeisdeblurError(
-            f"{self.path}: not a seisdeblur dataset, or a damaged one. Build it with `seisdeblur dataset`."
+            f"{self.path}: not a seisdeblur dataset, or a damaged one. Build it with `seisdeblur "
+            "dataset`."
         )
 
     def __enter__(self) -> Self:

@@ -24,7 +24,7 @@ _STRAY_SHARE = 0.05  # of pixels, such as smoothed edges, which take the nearest
 
 
 def image_patch(rng: Generator, geology: ImageGeology, held_out: bool) -> Floats:
-    """A random patch, flipped and stretched. The last fifth of the traces is held out for validation.
+    """A random patch, flipped and stretched. The last fifth of the traces is for validation.
 
     An image that is smaller than the patch is mirrored at its edges.
     """
@@ -45,8 +45,8 @@ def image_patch(rng: Generator, geology: ImageGeology, held_out: bool) -> Floats
             ]
             return patch[::-1] if chance(rng, 0.5) else patch
     raise SeisdeblurError(
-        f"{geology.path}: has no stretch of {geology.traces} traces with 16 positive samples free of nulls. "
-        "Give absolute impedance, or lower dataset.geology.traces."
+        f"{geology.path}: has no stretch of {geology.traces} traces with 16 positive samples free "
+        "of nulls. Give absolute impedance, or lower dataset.geology.traces."
     )
 
 
@@ -57,7 +57,7 @@ def _positions(rng: Generator, available: int, count: int, max_stretch: float) -
     index = np.floor(rng.uniform(min(spare, 0), max(spare, 0)) + step * np.arange(count)).astype(
         int
     ) % (2 * available)
-    return np.minimum(index, 2 * available - 1 - index)
+    return np.asarray(np.minimum(index, 2 * available - 1 - index))
 
 
 @lru_cache(maxsize=1)
@@ -66,7 +66,8 @@ def _open(path: Path, colours: tuple[tuple[str, float], ...], modified: int) -> 
         is_png = file.read(4) == b"\x89PNG"
     if is_png != bool(colours):
         raise SeisdeblurError(
-            f"{path}: a PNG needs the table dataset.geology.colours, and other files must not have it."
+            f"{path}: a PNG needs the table dataset.geology.colours, and other files must not have "
+            "it."
         )
     volume = (
         ArrayVolume(str(path), _from_colours(path, dict(colours)))
@@ -93,7 +94,8 @@ def _from_colours(path: Path, table: dict[str, float]) -> Floats:
             pixels = np.asarray(image.convert("RGBA")).transpose(1, 0, 2)
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
         raise SeisdeblurError(
-            f"{path}: the PNG is damaged, or has over {MAX_PIXELS:,} pixels. Save it again, smaller."
+            f"{path}: the PNG is damaged, or has over {MAX_PIXELS:,} pixels. Save it again, "
+            "smaller."
         ) from error
     packed, which, counts = np.unique(
         np.ascontiguousarray(pixels).view("u4"), return_inverse=True, return_counts=True
@@ -104,7 +106,8 @@ def _from_colours(path: Path, table: dict[str, float]) -> Floats:
     stray = counts * (opaque & (distance.min(axis=0) > _COLOUR_TOLERANCE))
     if stray.sum() > _STRAY_SHARE * counts.sum() or stray.max() > _STRAY_SHARE / 10 * counts.sum():
         raise SeisdeblurError(
-            f"{path}: the colour #{used[stray.argmax(), :3].tobytes().hex()} is not in dataset.geology.colours. Add it, with its impedance."
+            f"{path}: the colour #{used[stray.argmax(), :3].tobytes().hex()} is not in "
+            "dataset.geology.colours. Add it, with its impedance."
         )
     impedance = np.where(
         opaque, np.array(list(table.values()), np.float32)[distance.argmin(axis=0)], np.nan

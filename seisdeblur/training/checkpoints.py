@@ -1,7 +1,6 @@
 """The checkpoint of a run, from which it resumes on any number of ranks."""
 
 import json
-import pickle
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ FORMAT_VERSION = 1
 
 @dataclass
 class RunState:
-    """All that changes in a run. The step stands for the schedule, data position and random state."""
+    """What changes in a run. The step fixes the schedule, data position and random state."""
 
     recipe: dict[str, Any]  # what must stay the same for a resume to make sense
     network: Network
@@ -51,15 +50,7 @@ class RunState:
         try:
             contents = torch.load(path, map_location="cpu", weights_only=True)
             version, recipe = contents["format_version"], contents["recipe"]
-        except (
-            RuntimeError,
-            OSError,
-            EOFError,
-            pickle.UnpicklingError,
-            LookupError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except Exception as error:  # torch raises many kinds
             raise SeisdeblurError(
                 f"{path}: the checkpoint is damaged. Delete it to train from the start."
             ) from error
@@ -67,7 +58,8 @@ class RunState:
             raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to resume it.")
         if changed := [key for key, value in recipe.items() if self.recipe.get(key) != value]:
             raise SeisdeblurError(
-                f"{path}: this run began with another {', '.join(changed)}. Restore that, or use a new run folder."
+                f"{path}: this run began with another {', '.join(changed)}. Restore that, or use a "
+                "new run folder."
             )
         self.network.load_state_dict(contents["network"])
         for optimiser, state in zip(self.optimisers, contents["optimisers"], strict=True):

@@ -104,7 +104,7 @@ class Batches(torch.utils.data.Dataset[Batch]):
 
 
 def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
-    """Nulls as deliveries have them: beyond two horizons, dead traces, an outline, a narrow line."""
+    """Nulls as in deliveries: beyond two horizons, dead traces, an outline, a narrow line."""
     n_traces, n_samples = shape
     live = np.ones(shape, bool)
     if chance(rng, 0.22):

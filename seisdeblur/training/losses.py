@@ -21,7 +21,7 @@ def squares(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
 
 
 def gain(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
-    """ln((after + floor) / (before + floor)) of the mean squared errors, so every blur counts alike.
+    """ln((after + floor) / (before + floor)) of mean squared errors, so every blur counts alike.
 
     Harm counts double. A pinball term makes 1.645 std the 90th percentile of the absolute error.
     """

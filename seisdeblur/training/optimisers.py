@@ -55,7 +55,8 @@ def build_optimisers(
 ) -> list[Optimizer]:
     if config.optimiser == "sgd":
         return [torch.optim.SGD(network.parameters(), config.learning_rate, momentum=0.9)]
-    hidden, others = [], []
+    hidden: list[nn.Parameter] = []
+    others: list[nn.Parameter] = []
     for name, weight in network.named_parameters():
         (hidden if weight.ndim == 4 and not name.startswith("head") else others).append(weight)
     muon = Muon(hidden, torch.float32 if dtype == torch.float16 else dtype)

@@ -131,8 +131,10 @@ def _check(config: TrainingConfig, network: Network, datasets: list[Dataset], fo
     for dataset in datasets:
         if dataset.scaling != network.config.scaling or not dataset.counts["train"]:
             raise SeisdeblurError(
-                f"{dataset.path}: holds {dataset.counts['train']} training pairs for {dataset.scaling} scaling, and "
-                f"the model needs some for {network.config.scaling} scaling. Use a dataset and a model that match."
+                f"{dataset.path}: holds {dataset.counts['train']} training pairs for "
+                f"{dataset.scaling} scaling, and "
+                f"the model needs some for {network.config.scaling} scaling. Use a dataset and a "
+                "model that match."
             )
     if (folder / MODEL_FILE).exists() and not (folder / "checkpoint.pt").exists():
         raise SeisdeblurError(

@@ -33,8 +33,8 @@ def find_grid(
     _refuse_prestack(name, offsets, [(inlines, crosslines), (cdps,)])
     if told:
         raise SeisdeblurError(
-            f"{name}: bytes {told[0]} and {told[1]} do not give each trace its own place on a grid. "
-            "Check --header-bytes against the textual header."
+            f"{name}: bytes {told[0]} and {told[1]} do not give each trace its own place on a "
+            "grid. Check --header-bytes against the textual header."
         )
     for pair in LINE_BYTES[1:]:
         inlines, crosslines = scan(*pair)
@@ -90,6 +90,6 @@ def _refuse_prestack(name: str, offsets: Integers, keys: list[tuple[Integers, ..
         repeated = np.all([np.diff(part[order]) == 0 for part in key], axis=0)
         if any(part.any() for part in key) and (repeated & (np.diff(offsets[order]) != 0)).any():
             raise SeisdeblurError(
-                f"{name}: prestack data: positions repeat with different offsets. Give a stacked or "
-                "inverted volume, or name its line numbers with --header-bytes."
+                f"{name}: prestack data: positions repeat with different offsets. Give a stacked "
+                "or inverted volume, or name its line numbers with --header-bytes."
             )

@@ -41,8 +41,8 @@ def read_layout(path: Path, sample_format: int | None = None) -> Layout:
         head = np.frombuffer(file.read(FILE_HEADER), np.uint8)[None]
         if size < FILE_HEADER:
             raise SeisdeblurError(
-                f"{path}: not SEG-Y, or truncated: its {size} bytes are fewer than the 3600 of the file "
-                "headers. Give a complete SEG-Y or NumPy file."
+                f"{path}: not SEG-Y, or truncated: its {size} bytes are fewer than the 3600 of the "
+                "file headers. Give a complete SEG-Y or NumPy file."
             )
         order, code = _order_and_format(path, head, sample_format)
 
@@ -78,8 +78,10 @@ def read_layout(path: Path, sample_format: int | None = None) -> Layout:
     count = number(SAMPLES_BYTE, "u2")
     trace_size = TRACE_HEADER + count * width(code)
     raise SeisdeblurError(
-        f"{path}: truncated, or its traces vary in length: {size:,} bytes is not {starts[0]:,} of headers plus "
-        f"whole traces of {trace_size:,} bytes ({count} samples in format {code}). Copy or export it again."
+        f"{path}: truncated, or its traces vary in length: {size:,} bytes is not {starts[0]:,} of "
+        "headers plus "
+        f"whole traces of {trace_size:,} bytes ({count} samples in format {code}). Copy or export "
+        "it again."
     )
 
 

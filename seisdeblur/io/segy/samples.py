@@ -32,8 +32,6 @@ def decode(raw: Bytes, code: int, order: str) -> np.ndarray[Any, Any]:
 
 
 def unnormalised_share(raw: Bytes, order: str) -> float:
-    """The share of non-zero IBM fractions that start with hex 0. In true IBM data there are none."""
+    """The share of non-zero IBM fractions that start with hex 0. True IBM data has none."""
     fractions = raw.view(order + "u4") & 0xFFFFFF
-    return np.count_nonzero((fractions > 0) & (fractions < 0x100000)) / max(
-        1, np.count_nonzero(fractions)
-    )
+    return float(np.mean(fractions[fractions > 0] < 0x100000)) if fractions.any() else 0.0

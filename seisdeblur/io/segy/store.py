@@ -117,22 +117,23 @@ class SegyCopy(_Writer):
             )
             if (np.abs(delays - delays.round()) > 1e-3).any() or (delays >= 2**15).any():
                 raise SeisdeblurError(
-                    f"{template.name}: its headers cannot hold the start of that window. Start --window "
-                    "on a whole number, or write .npy."
+                    f"{template.name}: its headers cannot hold the start of that window. Start "
+                    "--window on a whole number, or write .npy."
                 )
             template.field(headers, DELAY_BYTE, "i2")[:] = delays.round()
         return headers
 
 
 class NewSegy(_Writer):
-    """Big-endian SEG-Y for an array that has no headers. Lines count from 1, in bytes 189 and 193."""
+    """Big-endian SEG-Y for an array with no headers. Lines count from 1, in bytes 189 and 193."""
 
     def __init__(self, path: Path, grid: Grid, axis: Axis) -> None:
         self._grid, self._axis = grid, axis
         self._interval = round(1000 * (axis.interval or 0))
         if max(axis.n_samples, self._interval, 2 * axis.start) >= 2**16:
             raise SeisdeblurError(
-                f"{path}: SEG-Y headers cannot hold this sample count, interval or start. Write .npy."
+                f"{path}: SEG-Y headers cannot hold this sample count, interval or start. Write "
+                ".npy."
             )
         lines = [
             "WRITTEN BY SEISDEBLUR",

@@ -43,7 +43,8 @@ class SegyVolume(Volume):
             )
         if layout.first_trace > FILE_HEADER:
             self.warnings.append(
-                "The file has extended textual headers. They are kept, but OpendTect cannot read them."
+                "The file has extended textual headers. They are kept, but OpendTect cannot read "
+                "them."
             )
         if (
             layout.format == samples.IBM
@@ -54,8 +55,8 @@ class SegyVolume(Volume):
             )
         if self.line_bytes is None and layout.n_traces > 1:
             self.warnings.append(
-                "No inline and crossline numbers were found, so the traces are one 2-D line in file "
-                "order. If this is a cube, name their place with --header-bytes."
+                "No inline and crossline numbers were found, so the traces are one 2-D line in "
+                "file order. If this is a cube, name their place with --header-bytes."
             )
 
     def file_header(self) -> bytes:
@@ -119,5 +120,5 @@ class SegyVolume(Volume):
 
 def scalar_factor(scalars: Integers) -> Floats:
     """SEG-Y scalars as factors: a negative one divides, and 0 means 1."""
-    size = np.maximum(np.abs(scalars.astype(float)), 1)
+    size: Floats = np.maximum(np.abs(scalars.astype(float)), 1)
     return np.where(scalars < 0, 1 / size, size)

@@ -40,11 +40,13 @@ def log_times(
         time_column = 1 - depth_column
     if depth_column is None or time_column is None:
         raise SeisdeblurError(
-            f"{path}: depth and time cannot be told apart. Give two columns, or title them MD and TWT."
+            f"{path}: depth and time cannot be told apart. Give two columns, or title them MD and "
+            "TWT."
         )
     if depth_kind not in depths:
         raise SeisdeblurError(
-            f"{path}: depth below sea level needs the kelly bushing. Add a kb column to the table of wells."
+            f"{path}: depth below sea level needs the kelly bushing. Add a kb column to the table "
+            "of wells."
         )
 
     rows = table.values[_rows_of(path, table, entry.name or log.name)][
@@ -66,17 +68,18 @@ def log_times(
     in_seconds = rows[-1, 1] < 20
     times = rows[:, 1] * (1000 if in_seconds else 1) * (2 if time_kind == "owt" else 1)
 
-    velocity = 2000 * np.ptp(rows[:, 0]) / np.ptp(times)
+    velocity = float(2000 * np.ptp(rows[:, 0]) / np.ptp(times))
     titled = re.search(r"(?<![a-z])(m|ft|feet)(?![a-z])", table.names[depth_column])
     unit = entry.depth_unit or (titled[1] if titled else _likely_unit(velocity, log))
     metres = 1 if unit == "m" else FOOT
     reading = (
-        f"{_WORDS[depth_kind]} in {unit} and {_WORDS[time_kind]} time in {'s' if in_seconds else 'ms'}, "
-        f"which implies {velocity * metres:,.0f} m/s"
+        f"{_WORDS[depth_kind]} in {unit} and {_WORDS[time_kind]} time in "
+        f"{'s' if in_seconds else 'ms'}, which implies {velocity * metres:,.0f} m/s"
     )
     if not 0.7 * _ROCK_VELOCITY[0] < velocity * metres < 1.3 * _ROCK_VELOCITY[1]:
         raise SeisdeblurError(
-            f"{path}: read as {reading}, and no rock is like that. Put depth first, or set depth_unit and time_kind in the table of wells."
+            f"{path}: read as {reading}, and no rock is like that. Put depth first, or set "
+            "depth_unit and time_kind in the table of wells."
         )
     notes.append(f"checkshot read as {reading}")
     result = np.interp(depths[depth_kind], rows[:, 0] * metres, times, left=np.nan, right=np.nan)
@@ -101,7 +104,8 @@ def _rows_of(path: Path, table: Numbers, name: str) -> list[bool]:
     mine = [len(set(table.labels)) == 1 or plain(label) == plain(name) for label in table.labels]
     if not any(mine):
         raise SeisdeblurError(
-            f"{path}: holds several wells, and none is {name!r}. Put one of its names in the name column."
+            f"{path}: holds several wells, and none is {name!r}. Put one of its names in the name "
+            "column."
         )
     return mine
 
@@ -123,6 +127,7 @@ def _check_against_sonic(
     checkshot, sonic = steps[:, np.isfinite(steps).all(axis=0)].sum(axis=1)
     if sonic > 50 and not 0.62 < checkshot / sonic < 1.6:
         raise SeisdeblurError(
-            f"{path}: read as {reading}, it takes {checkshot:.0f} ms where the sonic takes {sonic:.0f}. "
-            "Set time_kind (twt or owt) or depth_unit (m or ft) in the table of wells."
+            f"{path}: read as {reading}, it takes {checkshot:.0f} ms where the sonic takes "
+            f"{sonic:.0f}. Set time_kind (twt or owt) or depth_unit (m or ft) in the table of "
+            "wells."
         )

@@ -10,7 +10,7 @@ from seisdeblur.io.tables import read_numbers
 
 
 def well_path(path: Path, depth: Floats, unit: float) -> Floats:
-    """(3, n): east, north and true vertical depth in m at each measured depth, by minimum curvature.
+    """(3, n): east, north and vertical depth in m at each measured depth, by minimum curvature.
 
     The survey has measured depth, in lengths of `unit` m, and inclination and azimuth in degrees.
     """
@@ -22,13 +22,15 @@ def well_path(path: Path, depth: Floats, unit: float) -> Floats:
     columns = [index for index in named if index is not None]
     if len(columns) < 3 and (table.values.shape[1] != 3 or table.column("tvd|x|dx|z") is not None):
         raise SeisdeblurError(
-            f"{path}: its columns cannot be told apart. Give MD, inclination and azimuth, or title them so."
+            f"{path}: its columns cannot be told apart. Give MD, inclination and azimuth, or title "
+            "them so."
         )
     rows = table.values[:, columns if len(columns) == 3 else [0, 1, 2]]
     measured, inclination, azimuth = rows[np.unique(rows[:, 0], return_index=True)[1]].T
     if not ((inclination >= 0) & (inclination < 180)).all():
         raise SeisdeblurError(
-            f"{path}: has an inclination outside 0 to 180 degrees. Give MD, inclination and azimuth."
+            f"{path}: has an inclination outside 0 to 180 degrees. Give MD, inclination and "
+            "azimuth."
         )
 
     # Vertical above the first station, and straight on below the last.

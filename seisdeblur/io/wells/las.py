@@ -22,7 +22,7 @@ IMPEDANCE_UNITS = {"kg/m²/s": 1.0, "(m/s)(g/cm³)": 1e3, "(ft/s)(g/cm³)": 1e3 
 
 @dataclass(frozen=True)
 class _Kind:
-    """A kind of curve: its mnemonics, patterns for its units with their SI factors, and its SI range."""
+    """A kind of curve: its mnemonics, its units' patterns and SI factors, and its SI range."""
 
     label: str
     mnemonics: str
@@ -91,8 +91,8 @@ def read_log(path: Path) -> Log:
         density = _curve(path, las, _DENSITY, notes)
         if slowness is None or density is None:
             raise SeisdeblurError(
-                f"{path}: has no impedance curve (AI), nor both sonic (DT) and density (RHOB), among "
-                f"{', '.join(las.keys())[:200]}. Add or rename the curves."
+                f"{path}: has no impedance curve (AI), nor both sonic (DT) and density (RHOB), "
+                f"among {', '.join(las.keys())[:200]}. Add or rename the curves."
             )
         impedance = density / slowness
     if np.count_nonzero(np.isfinite(impedance[order])) < 2:
@@ -172,9 +172,9 @@ def _curve(path: Path, las: Any, kind: _Kind, notes: list[str]) -> Floats | None
     ]
     if len(possible) != 1:
         raise SeisdeblurError(
-            f"{path}: {curve.mnemonic} has the unit {curve.unit!r} and a median of {median:.4g}, which is "
-            f"{'ambiguous' if possible else 'out of range'} for {kind.label}. State its true unit in the ~Curve section: "
-            f"{' or '.join(kind.units)}."
+            f"{path}: {curve.mnemonic} has the unit {curve.unit!r} and a median of {median:.4g}, "
+            f"which is {'ambiguous' if possible else 'out of range'} for {kind.label}. State its "
+            f"true unit in the ~Curve section: {' or '.join(kind.units)}."
         )
     notes.append(
         f"{kind.label} from {curve.mnemonic} in {possible[0]}"

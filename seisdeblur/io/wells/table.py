@@ -50,12 +50,14 @@ def read_well_table(path: Path) -> list[WellEntry]:
     top = next((index for index, names in enumerate(titles) if "las" in names), None)
     if top is None or not 0 < len(rows) - top - 1 <= MAX_WELLS:
         raise SeisdeblurError(
-            f"{path}: needs the titles las,checkshot,inline,crossline and 1 to {MAX_WELLS} wells below them."
+            f"{path}: needs the titles las,checkshot,inline,crossline and 1 to {MAX_WELLS} wells "
+            "below them."
         )
     names = titles[top]
     if wrong := [n for n in names if n and (n not in WellEntry.model_fields or names.count(n) > 1)]:
         raise SeisdeblurError(
-            f"{path}: the column {wrong[0]!r} is unknown or repeated. Use {', '.join(WellEntry.model_fields)}."
+            f"{path}: the column {wrong[0]!r} is unknown or repeated. Use "
+            f"{', '.join(WellEntry.model_fields)}."
         )
     return [_entry(path, line, names, cells) for line, cells in rows[top + 1 :]]
 
@@ -63,7 +65,8 @@ def read_well_table(path: Path) -> list[WellEntry]:
 def _entry(path: Path, line: int, names: list[str], cells: list[str]) -> WellEntry:
     if any(cells[len(names) :]):
         raise SeisdeblurError(
-            f"{path}: line {line} has more cells than there are titles. Quote cells that hold the separator."
+            f"{path}: line {line} has more cells than there are titles. Quote cells that hold the "
+            "separator."
         )
     values: dict[str, str | float] = {}
     for name, cell in zip(names, cells, strict=False):

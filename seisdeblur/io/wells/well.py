@@ -53,7 +53,8 @@ class Well:
 def read_wells(path: Path, volume: Volume) -> list[Well]:
     if not volume.axis.interval:
         raise SeisdeblurError(
-            f"{volume.name}: wells need its sample interval, which is unknown. Set it with --interval."
+            f"{volume.name}: wells need its sample interval, which is unknown. Set it with "
+            "--interval."
         )
     return [_place(path, entry, volume) for entry in read_well_table(path)]
 
@@ -76,11 +77,13 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
     if volume.axis.domain == "depth":
         if entry.datum is None or bushing is None:
             raise SeisdeblurError(
-                f"{table}: in a depth volume, {name} needs its datum and kelly bushing. Fill the datum and kb columns."
+                f"{table}: in a depth volume, {name} needs its datum and kelly bushing. Fill the "
+                "datum and kb columns."
             )
         positions = depths["tvdss"] / unit + entry.datum
         notes.append(
-            f"depth in {entry.depth_unit or 'm'}, datum at {entry.datum:g} and kelly bushing at {bushing / unit:g}"
+            f"depth in {entry.depth_unit or 'm'}, datum at {entry.datum:g} and kelly bushing at "
+            f"{bushing / unit:g}"
         )
     elif entry.checkshot is None:
         raise SeisdeblurError(
@@ -104,7 +107,8 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
     places = _follow(volume, head, entry, offsets)
     if places is None and head is None:
         raise SeisdeblurError(
-            f"{volume.name}: has no coordinates in its headers. Place {name} by inline and crossline, or by trace."
+            f"{volume.name}: has no coordinates in its headers. Place {name} by inline and "
+            "crossline, or by trace."
         )
     if places is None:
         places = np.tile(head or (), (len(offsets), 1))
@@ -123,7 +127,8 @@ def _wellhead(table: Path, entry: WellEntry, volume: Volume) -> tuple[int, int] 
     if entry.inline is not None and entry.crossline is not None:
         if isinstance(volume, SegyVolume) and not grid.numbered:
             raise SeisdeblurError(
-                f"{table}: {volume.name} has no line numbers. Place the wells by trace, or by x and y."
+                f"{table}: {volume.name} has no line numbers. Place the wells by trace, or by x "
+                "and y."
             )
         wanted = zip((grid.inlines, grid.crosslines), (entry.inline, entry.crossline), strict=True)
         row, column = (
@@ -133,14 +138,14 @@ def _wellhead(table: Path, entry: WellEntry, volume: Volume) -> tuple[int, int] 
         return row, column
     if entry.trace is None:
         return None
-    found = np.argwhere(grid.traces == entry.trace - 1) if entry.trace > 0 else []
+    found = np.argwhere((grid.traces == entry.trace - 1) & (grid.traces >= 0))
     return (int(found[0][0]), int(found[0][1])) if len(found) else (-1, -1)
 
 
 def _follow(
     volume: Volume, head: tuple[int, int] | None, entry: WellEntry, offsets: Floats
 ) -> Integers | None:
-    """(n_samples, 2) rows and columns along the well; None if coordinates are absent or not needed."""
+    """(n_samples, 2) rows and columns along the well; None if coordinates cannot help."""
     if not isinstance(volume, SegyVolume) or (head and (min(head) < 0 or not offsets.any())):
         return None
     grid = volume.grid

@@ -1,0 +1,72 @@
+"""The promises of the package: its layers, its speed of start, and its stored formats."""
+
+import ast
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import ROOT
+
+from seisdeblur import deblur
+from seisdeblur.config import load_config
+from seisdeblur.models.file import load_model
+
+DATA = ROOT / "tests/data"
+MAY_IMPORT = {
+    "io": set(),
+    "physics": set(),
+    "models": set(),
+    "synthetic": {"io", "physics"},
+    "training": {"physics", "synthetic", "models"},
+    "inference": {"io", "physics", "models"},
+    "quality": {"io", "synthetic", "inference"},
+    "jobs": {"io", "physics", "models", "synthetic", "training", "inference", "quality"},
+}
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_flow_one_way(layer):
+    trees = (ast.parse(path.read_text()) for path in (ROOT / "seisdeblur" / layer).rglob("*.py"))
+    modules = {
+        node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)
+    }
+    used = {name.split(".")[1] for name in modules if name.startswith("seisdeblur.")}
+    assert used & {*MAY_IMPORT, "cli"} <= MAY_IMPORT[layer] | {layer}
+
+
+def test_help_does_not_import_torch():
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "seisdeblur", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "apply" in result.stdout
+    assert "torch" not in result.stderr
+
+
+@pytest.mark.parametrize("name", ["general", "wedge"])
+def test_shipped_models_come_from_the_committed_configurations(name):
+    model, config = load_model(name), load_config(ROOT / f"configs/{name}.toml")
+    assert model.path.stat().st_size < 5e6
+    assert model.network.config == config.model
+    assert model.metadata["dataset"] == config.dataset.model_dump(mode="json")
+    assert model.metadata["training"].items() >= config.training.model_dump(mode="json").items()
+
+
+def test_version_1_files_still_open_and_mean_the_same(cli):
+    stored = DATA / "version-1"
+    assert json.loads(cli("info", "--json", stored / "data.h5").out)["pairs"] == 3
+    blurred, result, std = np.load(stored / "example.npy")
+    np.testing.assert_allclose(
+        deblur(blurred, model=stored / "model.safetensors", return_std=True),
+        [result, std],
+        rtol=1e-4,
+    )
+    Path("run").mkdir()
+    shutil.copy(stored / "checkpoint.pt", "run")
+    assert "from step 6 to 12" in cli("train", DATA / "tiny.toml", stored / "data.h5", "run").err
