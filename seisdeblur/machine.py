@@ -1,6 +1,8 @@
 """What this process may use: cores, device and number format."""
 
+import ctypes
 import os
+import platform
 from typing import TYPE_CHECKING
 
 from seisdeblur.errors import SeisdeblurError
@@ -14,6 +16,14 @@ def allocated_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     caps = (os.environ.get(name, "") for name in ("SLURM_CPUS_PER_TASK", "OMP_NUM_THREADS"))
     return max(1, min([cores or 1, *(int(cap) for cap in caps if cap.isdigit())]))
+
+
+def reuse_memory() -> None:
+    """Make glibc keep freed blocks. Otherwise every layer's output is page-faulted in afresh."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        for setting, megabytes in ((trim_threshold, 256), (top_pad, 64), (mmap_threshold, 32)):
+            ctypes.CDLL(None).mallopt(setting, megabytes * 2**20)
 
 
 def choose_device(name: str = "auto") -> "torch.device":

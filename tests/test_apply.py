@@ -41,6 +41,11 @@ def test_demo_reports_the_true_gain(cli):
     assert metrics["bandwidth"]["after"] > metrics["bandwidth"]["before"]
 
 
+def test_only_sharp_input_is_called_sharp(truth, cube, cli, no_figures):
+    assert "already looks sharp" in cli("apply", write_segy("sharp.sgy", truth[:1]), "a.sgy").err
+    assert not cli("apply", write_segy("blurred.sgy", cube[:1]), "b.sgy").err
+
+
 def test_names_stay_text_in_the_report(cube, cli):
     np.save("<b>$x^$.npy", cube[0])
     cli("apply", "<b>$x^$.npy", "out.npy")

@@ -111,9 +111,8 @@ def test_strength_scales_the_correction(cube):
     )
 
 
-def test_sharp_input_is_left_alone_with_a_warning(truth, caplog):
+def test_sharp_input_is_left_alone(truth):
     assert rms(deblur(truth[0]) - truth[0]) < 0.02 * truth[0].std()
-    assert "already looks sharp" in caplog.text
 
 
 def test_noise_is_called_unfamiliar(caplog):

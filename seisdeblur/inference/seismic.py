@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
@@ -74,7 +74,7 @@ def attach_seismic(operation: Deblur, seismic: Volume, wavelet: Floats | None) -
         estimate = gibbs_wavelet(
             np.random.default_rng(0), regression, wavelet_smoothness(data), draws=100
         )[0]
-        analytic = signal.hilbert(signal.resample(estimate, 10 * len(estimate)))
+        analytic = scipy.signal.hilbert(scipy.signal.resample(estimate, 10 * len(estimate)))
         peak = int(np.abs(analytic).argmax())
         return estimate, float(analytic[peak].real), peak / 10 - half_length
 

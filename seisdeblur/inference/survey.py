@@ -124,11 +124,10 @@ def _choose_scaling(
 
 
 def _doubts(traces: Floats, neighbours: Floats, scaling: Scaling, factor: int) -> list[str]:
-    """Say so if the input is already sharp, or lies outside what the training set holds."""
+    """Say so if the input lies outside what the training set holds."""
     traces, neighbours = (sampling.coarsened(t, factor) for t in (traces, neighbours))
     frequencies, power = sampling.reflectivity_power(traces)
     unshared = sampling.reflectivity_power(traces - neighbours)[1] / 2
-    top = frequencies > 0.4
     reasons = []
     if np.median((~np.isnan(traces)).sum(axis=1)) < 16:
         reasons.append("its traces hold fewer than 16 live samples")
@@ -136,11 +135,6 @@ def _doubts(traces: Floats, neighbours: Floats, scaling: Scaling, factor: int) -
         return []
     elif unshared.sum() > 0.8 * power.sum():
         reasons.append("neighbouring traces have almost nothing in common")
-    elif power[top].mean() > 0.1 * power.mean() and unshared[top].sum() < 0.6 * power[top].sum():
-        return [
-            "The input already looks sharp: it has detail up to its Nyquist frequency. Expect "
-            "little change."
-        ]
     if scaling.kind == "absolute" and power.mean() > 0.3**2:
         reasons.append("impedance jumps by over 30 % from sample to sample")
     if power.any() and sampling.signal_edge(frequencies, power) < 0.6 * sampling.NARROWEST_BAND:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import interpolate
+import scipy
 
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
@@ -34,7 +34,7 @@ def read_wavelet(path: Path, interval: float | None) -> Floats:
         )
     times = (times - (0 if times[0] < 0 else times.mean())) * (1000 if np.ptp(times) < 4 else 1)
     half = min(int(np.abs(times).max() / interval + 1e-6), MAX_TAPS)
-    spline = interpolate.CubicSpline(times, amplitudes, extrapolate=False)
+    spline = scipy.interpolate.CubicSpline(times, amplitudes, extrapolate=False)
     return checked_wavelet(str(path), np.nan_to_num(spline(interval * np.arange(-half, half + 1))))
 
 

@@ -1,7 +1,8 @@
 """Zero-phase filters. Frequencies are in cycles per sample."""
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy
+from scipy import fft, ndimage
 
 from seisdeblur.arrays import Floats
 
@@ -25,4 +26,4 @@ def smoothed(values: Floats, sigma: float, axis: int = -1) -> Floats:
 
 def hamming_lowpass(values: Floats, cutoff: float, n_taps: int = 101) -> Floats:
     """A windowed-sinc low-pass down each trace, with the edge samples repeated."""
-    return ndimage.convolve1d(values, signal.firwin(n_taps, cutoff, fs=1), mode="nearest")
+    return ndimage.convolve1d(values, scipy.signal.firwin(n_taps, cutoff, fs=1), mode="nearest")

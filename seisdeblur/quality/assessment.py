@@ -86,6 +86,10 @@ class Assessment:
             },
         }
         self.late_warnings = summary.result_warnings(self.metrics)
+        if summary.looks_sharp(sums, self._sample, operation.options.strength):
+            self.late_warnings.append(
+                "The input already looks sharp, so it was left almost as it was."
+            )
         if result.truth and not compared:
             self.late_warnings.append(
                 f"{result.truth.name} is null wherever the input has data, so nothing was compared."

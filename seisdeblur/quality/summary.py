@@ -12,6 +12,8 @@ from seisdeblur.quality.views import Section, Traces
 
 _LARGE_DRIFT_PERCENT = 3
 _LOW_COVERAGE = 0.65
+_SHARP_CHANGE = 0.1  # of the difference between vertical neighbours
+_SHARP_FREQUENCY = 0.25  # cycles per sample
 
 
 def change_metrics(
@@ -72,6 +74,12 @@ def truth_metrics(
         "ffti_after": ffti(images[0], images[2]),
         "coverage": sums["covered"] / sums["compared"] if has_std else None,
     }
+
+
+def looks_sharp(sums: dict[str, float], sample: Traces, strength: float) -> bool:
+    """Whether the input has detail near its Nyquist frequency, and the network left it alone."""
+    untouched = sums["change"] < (_SHARP_CHANGE * strength) ** 2 * sums["steps_before"]
+    return untouched and upper_frequency(sample.before) > _SHARP_FREQUENCY
 
 
 def result_warnings(metrics: dict[str, Any]) -> list[str]:
