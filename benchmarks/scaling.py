@@ -43,5 +43,6 @@ if __name__ == "__main__":
         write_cube(folder / "in.sgy", 260)
         (one, _), (two, merge) = (shard_seconds(folder, n) for n in (1, 2))
         print(
-            f"shards: {one:.1f} s and {two:.1f} s, {one / two:.2f} times; the merge takes {merge:.1f} s"
+            f"shards: {one:.1f} s and {two:.1f} s, {one / two:.2f} times; the merge takes "
+            f"{merge:.1f} s"
         )

@@ -17,7 +17,7 @@ BASELINES = Path(__file__).resolve().parents[2] / "shared/bench"
 
 
 def network_rate(side):
-    """Samples a second through one pass of the bare network on all cores, at its best tile width."""
+    """Samples a second through one pass of the bare network on all cores, at its best width."""
     import torch
 
     from seisdeblur.machine import reuse_memory
@@ -62,12 +62,14 @@ if __name__ == "__main__":
             samples = write_cube(source, n)
             seconds, peak = timed((["apply", source, Path(folder, "out.sgy")], {}))
         print(
-            f"{n} x {n} x {SAMPLES}: {seconds:.1f} s, {samples / seconds / 1e6:.2f} M samples/s, peak {peak:.0f} MB"
+            f"{n} x {n} x {SAMPLES}: {seconds:.1f} s, {samples / seconds / 1e6:.2f} M samples/s, "
+            f"peak {peak:.0f} MB"
         )
     bare = network_rate(side)
     print(f"bare network on {allocated_cores()} cores: {bare / 1e6:.2f} M samples/s")
     print(f"two passes over the kept samples take {2 * samples / bare / seconds:.0%} of the time")
     if rate := total_variation_rate():
         print(
-            f"total variation: {rate / 1e6:.2f} M samples/s; apply is {samples / seconds / rate:.1f} times that"
+            f"total variation: {rate / 1e6:.2f} M samples/s; apply is "
+            f"{samples / seconds / rate:.1f} times that"
         )

@@ -64,7 +64,7 @@ def deblur(
         seismic: post-stack seismic of the same shape, to improve the result.
         wavelet: 1-D, centred and sampled like the traces. Estimated if left out.
         null: a further null value.
-        fast: one pass instead of two. A cube may then show inline stripes.
+        fast: one pass of the network, not several. A cube may then show inline stripes.
         precision: `float32`, `reduced` (16 bits where the hardware has them), or `auto`, which
             reduces from 2^24 samples.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.

@@ -152,7 +152,7 @@ def test_bad_arguments_are_refused(values, keywords):
 
 def test_the_batch_is_halved_when_memory_runs_out(cube, monkeypatch):
     predictor = Predictor(
-        load_model("general").network, 1, torch.device("cpu"), torch.float32, mirror=False
+        load_model("general").network, 1, torch.device("cpu"), torch.float32, several_views=False
     )
     sections, profile = np.log(cube), np.zeros((7, N_FEATURES + 1), np.float32)
     expected, run, sizes = predictor(sections, profile), predictor.on_device, []

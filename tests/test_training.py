@@ -183,5 +183,5 @@ def test_no_tensor_is_left_on_the_cpu(data):
     trainer = Trainer(config.training, state, ranks.Ranks(0, 1, meta), torch.float32, Path())
     assert trainer.take_step(network, batch).device == meta
     for shape in (config.model, ModelConfig(architecture="paper", scaling="unit")):
-        predictor = Predictor(build_network(shape), 1, meta, torch.float32, mirror=True)
+        predictor = Predictor(build_network(shape), 1, meta, torch.float32, several_views=True)
         assert predictor.on_device(batch.blurred, batch.profile).device == meta

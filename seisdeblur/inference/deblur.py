@@ -44,7 +44,7 @@ class DeblurOptions:
 
 
 class Deblur:
-    """A cube is run along its inlines and its crosslines; a line, forwards and backwards."""
+    """A cube is run along its inlines and its crosslines; a line, in four flipped views."""
 
     def __init__(
         self, volume: Volume, model: Model, options: DeblurOptions, samples: range | None = None
@@ -59,14 +59,14 @@ class Deblur:
         device = choose_device(options.device)
         large = grid.traces.size * volume.axis.n_samples >= _REDUCED_FROM_SAMPLES
         reduced = options.precision == "reduced" or (options.precision == "auto" and large)
-        # The paper's images have a fixed orientation, which a mirror would undo.
-        mirror = not grid.is_cube and not options.fast and network.config.scaling == "log"
+        # The paper's images have a fixed orientation, which a flip would undo.
+        views = not grid.is_cube and not options.fast and network.config.scaling == "log"
         self.predictor = Predictor(
             network,
             self.survey.factor,
             device,
             fast_dtype(device) if reduced else torch.float32,
-            mirror,
+            views,
         )
         self.axes: tuple[int, ...] = (
             (0, 1) if grid.is_cube and not options.fast else (int(grid.traces.shape[1] > 1),)

@@ -12,6 +12,7 @@ from seisdeblur.models.profile import HOP
 
 _BATCH_SAMPLES = {"cpu": 2**17, "cuda": 2**24}  # a CPU is fastest on what fits its cache
 _NARROWEST = 16
+_VIEWS = (((), 0), ((-2,), 2), ((-1,), 5), ((-2, -1), 7))  # axes flipped, and samples shifted
 
 
 class Predictor:
@@ -22,11 +23,21 @@ class Predictor:
     """
 
     def __init__(
-        self, network: Network, factor: int, device: torch.device, dtype: torch.dtype, mirror: bool
+        self,
+        network: Network,
+        factor: int,
+        device: torch.device,
+        dtype: torch.dtype,
+        several_views: bool,
     ) -> None:
-        """With `mirror`, each section is also run from right to left, and the two are averaged."""
+        """With `several_views`, flipped and shifted copies of each section are averaged."""
         self.network = network.to(device)
-        self.factor, self.device, self.dtype, self._mirror = factor, device, dtype, mirror
+        self.factor, self.device, self.dtype, self._several_views = (
+            factor,
+            device,
+            dtype,
+            several_views,
+        )
         self.reach = (network.radius[1] + sampling.REACH + 1) * factor
         self._batch_samples = _BATCH_SAMPLES.get(device.type, _BATCH_SAMPLES["cpu"])
 
@@ -86,13 +97,18 @@ class Predictor:
                 return self.on_device(values, rows).cpu().numpy()
 
     def on_device(self, values: Tensor, profile: Tensor) -> Tensor:
-        if not self._mirror:
+        if not self._several_views:
             return torch.stack(self.network(values, profile))
-        # In training, a narrow line lies among null traces. The mirror image must pool alike.
-        n_traces = values.shape[1]
+        # In training, a narrow line lies among null traces. Every view must pool in whole cells.
+        n_traces, n_samples = values.shape[1:]
         left = _NARROWEST // 2 if n_traces < _NARROWEST else 0
-        values = functional.pad(values, (0, 0, left, left + n_traces % 2), value=torch.nan)
-        outputs = torch.stack(self.network(values, profile)) + torch.stack(
-            self.network(values.flip(1), profile)
-        ).flip(2)
-        return outputs[:, :, left : left + n_traces] / 2
+        rows = torch.cat([profile, profile[:, -1:]], dim=1)
+        outputs = []
+        for flips, top in _VIEWS:
+            margins = (top, HOP - top + -n_samples % HOP, left, left + n_traces % 2)
+            view = functional.pad(values, margins, value=torch.nan).flip(flips)
+            output = torch.stack(self.network(view, rows.flip(1) if -1 in flips else rows)).flip(
+                flips
+            )
+            outputs.append(output[..., left : left + n_traces, top : top + n_samples])
+        return torch.stack(outputs).mean(dim=0)
