@@ -1,6 +1,7 @@
 """Opening inputs and replacing outputs safely."""
 
 import codecs
+import logging
 import os
 import shutil
 import uuid
@@ -9,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from seisdeblur.errors import SeisdeblurError
+
+log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 256 * 2**20
 
@@ -55,6 +58,10 @@ def read_text(path: Path) -> str:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
+            log.warning(
+                "%s: not UTF-8, so read as Windows-1252. If names look wrong, save it as UTF-8.",
+                path,
+            )
             text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 

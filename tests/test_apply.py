@@ -46,6 +46,14 @@ def test_only_sharp_input_is_called_sharp(truth, cube, cli, no_figures):
     assert not cli("apply", write_segy("blurred.sgy", cube[:1]), "b.sgy").err
 
 
+def test_stray_spikes_do_not_break_the_report(cube, cli):
+    section = cube[0].astype(float)
+    section[3, 4], section[5, 5], section[7, 7] = 1e300, 1e28, 1e-40
+    np.save("in.npy", section)
+    cli("apply", "in.npy", "out.npy")
+    assert np.count_nonzero(~np.isfinite(np.load("out.npy"))) == 1
+
+
 def test_names_stay_text_in_the_report(cube, cli):
     np.save("<b>$x^$.npy", cube[0])
     cli("apply", "<b>$x^$.npy", "out.npy")

@@ -76,6 +76,8 @@ END HEADER
         "0 0\n300,0 0,3\n600,0 0,6",
         "OWT (ms)  MD (m)\n0 0\n300 600",
         "0 0\n1968.504 0.6",
+        "0, 0\n600, 0.6",
+        "0\t0\n1,200\t1.2",
         PETREL,
     ],
 )
@@ -114,6 +116,15 @@ def test_doubtful_files_are_refused(name, text, cause, trace):
     Path(name).write_text(text)
     with pytest.raises(SeisdeblurError, match=f"{name}.*{cause}"):
         placed()
+
+
+def test_an_untidy_log_is_read(trace):
+    head = "~V\n~W\n~C\nDEPT.F :\nZONE. :\nAI.(m/s)*(g/cm3) :\nAI.(m/s)*(g/cm3) :\n~A\n"
+    values = [f"{value:.2f}".replace(".", ",") for value in np.repeat(trace, 4)]
+    values[1], values[6] = "****", "-999.25"
+    rows = [f"{(100.5 + i) / 0.3048:.3f} sand -999.25 {value}\n" for i, value in enumerate(values)]
+    Path("w.las").write_text(head + "".join(reversed(rows)))
+    np.testing.assert_allclose(placed()[1], trace, rtol=1e-4)
 
 
 def test_a_wrong_unit_is_refused(trace):

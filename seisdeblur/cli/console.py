@@ -1,5 +1,6 @@
 """What the commands show: log lines and progress on standard error, results on standard output."""
 
+import io
 import json
 import logging
 import sys
@@ -22,6 +23,8 @@ class _Lines(logging.Handler):
 
 
 def show_log() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("seisdeblur")
     logger.handlers = [_Lines()]
     logger.setLevel(logging.INFO)

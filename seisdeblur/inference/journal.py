@@ -9,11 +9,10 @@ import fcntl
 import json
 import logging
 import os
-import shutil
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -174,7 +173,10 @@ class Journal:
                     self.discard()
 
     def discard(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        for path in (*self.folder.glob("whole.*"), *self.folder.glob("[0-9]*-of-[0-9]*.*")):
+            path.unlink(missing_ok=True)
+        with suppress(OSError):  # it stays if it holds anything else
+            self.folder.rmdir()
 
     def _path(self, shard: Shard | None, suffix: str) -> Path:
         return self.folder / (

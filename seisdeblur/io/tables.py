@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from seisdeblur.files import read_text
 Row = tuple[int, list[str]]
 """A line number, counted from 1, and the cells of that line."""
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?")
+_NUMBER = re.compile(r"[+-]?(\d+\.?|\d*[.,]\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
@@ -51,6 +52,7 @@ def read_rows(path: Path) -> list[Row]:
 
 def as_number(cell: str) -> float | None:
     """The cell's value, or None for text. A single comma or point is the decimal mark."""
+    cell = unicodedata.normalize("NFKC", cell)
     if not _NUMBER.fullmatch(cell) and (grouped := _GROUPED.fullmatch(cell)):
         cell = cell.replace(grouped[1], "")
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
@@ -86,7 +88,15 @@ def read_numbers(path: Path) -> Numbers:
         titles = lines[lines.index("begin header") + 1 : lines.index("end header")]
         rows = rows[lines.index("end header") + 1 :]
 
-    parsed = [[as_number(cell) for cell in cells] for _, cells in rows]
+    # In a table that also has 0.5, the comma of 1,695 groups thousands; and the reverse.
+    plain = "".join(
+        c for _, cells in rows for c in cells if _NUMBER.fullmatch(c) and not _GROUPED.fullmatch(c)
+    )
+    grouping = {(True, False): ",", (False, True): "."}.get(("." in plain, "," in plain), "")
+    parsed = [
+        [as_number(c.replace(grouping, "") if _GROUPED.fullmatch(c) else c) for c in cells]
+        for _, cells in rows
+    ]
     patterns = [
         tuple(i for i, value in enumerate(values) if value is not None) for values in parsed
     ]
@@ -94,8 +104,9 @@ def read_numbers(path: Path) -> Numbers:
     if not numeric:
         raise SeisdeblurError(f"{path}: holds no rows of numbers. Give a text table.")
     complete = [index for index, pattern in enumerate(patterns) if set(numeric) <= set(pattern)]
-    for index in set(range(complete[0], len(rows))) - set(complete):
-        if patterns[index]:
+    for index in sorted(set(range(len(rows))) - set(complete)):
+        # Above the data, a title may hold a number too, but does not start as the data does.
+        if patterns[index] and (index > complete[0] or patterns[index][0] == numeric[0]):
             raise SeisdeblurError(
                 f"{path}: line {rows[index][0]} ({' '.join(rows[index][1])[:60]!r}) lacks a number "
                 "that the other rows have. Complete or remove it."

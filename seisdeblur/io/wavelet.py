@@ -23,7 +23,8 @@ def read_wavelet(path: Path, interval: float | None) -> Floats:
                 f"{path}: has more than one axis. Give the wavelet as a 1-D array."
             )
         return checked_wavelet(str(path), volume.read(np.array([0]))[0].astype(float))
-    columns = read_numbers(path).values.T
+    table = read_numbers(path)
+    columns = table.values.T[::-1] if table.column("time|twt|t") == 1 else table.values.T
     if len(columns) == 1:
         return checked_wavelet(str(path), columns[0])
     times, amplitudes = columns[:2, np.argsort(columns[0])]
@@ -44,10 +45,10 @@ def checked_wavelet(name: str, wavelet: Floats) -> Floats:
         wavelet.ndim != 1
         or not 3 <= len(wavelet) <= MAX_TAPS
         or not np.isfinite(wavelet).all()
-        or not wavelet.any()
+        or np.ptp(np.sign(np.diff(wavelet))) < 2
     ):
         raise SeisdeblurError(
-            f"{name}: not a wavelet. Give one row of 3 to {MAX_TAPS} finite amplitudes, not all "
-            "zero."
+            f"{name}: not a wavelet. Give one row of 3 to {MAX_TAPS} finite amplitudes, with a "
+            "peak or a trough."
         )
     return np.pad(wavelet, (0, 1 - len(wavelet) % 2))

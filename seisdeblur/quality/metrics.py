@@ -53,10 +53,14 @@ def strip_sums(
     before: Floats, null: Mask, after: Floats, std: Floats, truth: Floats | None, unit: float
 ) -> dict[str, float]:
     """Sums over the live samples of a strip, in lengths of `unit`. Those of all strips add up."""
-    live = ~null
-    before, after, std = (
-        np.where(live, values, np.float32(0)) / np.float32(unit) for values in (before, after, std)
-    )
+    live, limit = ~null, min(1e12 * unit, 1e37)
+
+    def scaled(
+        values: Floats,
+    ) -> Floats:  # clipped, so that a stray spike cannot overflow its square
+        return np.where(live, values, np.float32(0)).clip(-limit, limit) / np.float32(unit)
+
+    before, after, std = map(scaled, (before, after, std))
     both = live[..., 1:] & live[..., :-1]
     sums = {
         "live": float(np.count_nonzero(live)),
@@ -68,9 +72,7 @@ def strip_sums(
     }
     if truth is not None:
         live = live & ~np.isnan(truth)
-        errors = [
-            np.where(live, values - truth / np.float32(unit), 0) for values in (before, after)
-        ]
+        errors = [np.where(live, values - scaled(truth), 0) for values in (before, after)]
         sums["compared"] = float(np.count_nonzero(live))
         sums["error_before"], sums["error_after"] = map(_squares, errors)
         sums["covered"] = float(np.count_nonzero(live & (np.abs(errors[1]) <= 1.645 * std)))
