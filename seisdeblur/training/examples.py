@@ -92,7 +92,7 @@ class Batches(torch.utils.data.Dataset[Batch]):
             if chance(rng, 0.5):
                 sharp, blurred = sharp[::-1], blurred[::-1]
             live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-            if chance(rng, 0.12):
+            if chance(rng, 0.2):
                 trend = smoothed(
                     smoothed(blurred, log_uniform(rng, 10, 50)), rng.uniform(0, 20), axis=0
                 )
