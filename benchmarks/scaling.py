@@ -40,7 +40,7 @@ if __name__ == "__main__":
         timed((["dataset", folder / "config.toml", folder / "data.h5"], {}))
         one, two = (step_seconds(folder, n) for n in (1, 2))
         print(f"ranks: {one:.3f} s and {two:.3f} s a step, {one / two:.2f} times")
-        write_cube(folder / "in.sgy", 260)
+        write_cube(folder / "in.sgy", 180)
         (one, _), (two, merge) = (shard_seconds(folder, n) for n in (1, 2))
         print(
             f"shards: {one:.1f} s and {two:.1f} s, {one / two:.2f} times; the merge takes "

@@ -63,7 +63,7 @@ def test_version_1_files_still_open_and_mean_the_same(cli):
     assert json.loads(cli("info", "--json", stored / "data.h5").out)["pairs"] == 3
     blurred, result, std = np.load(stored / "example.npy")
     np.testing.assert_allclose(
-        deblur(blurred, model=stored / "model.safetensors", return_std=True),
+        deblur(blurred, model=stored / "model.safetensors", return_std=True, fast=True),
         [result, std],
         rtol=1e-4,
     )
