@@ -13,7 +13,7 @@ from seisdeblur.synthetic.survey import demo_earth, inverted
 
 if __name__ == "__main__":
     rng = np.random.default_rng(0)
-    truth = demo_earth(rng, (4, 200, 400))
+    truth = np.tile(demo_earth(rng, (4, 200, 200)), 2)
     survey = inverted(rng, truth)
     with tempfile.TemporaryDirectory() as name:
         seismic, background, wavelet, out = (Path(name, f"{n}.npy") for n in "sbwo")

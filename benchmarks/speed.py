@@ -33,16 +33,19 @@ def network_rate(side):
 
     def rate(width):
         torch.set_num_threads(1)
-        values, profile = torch.randn(1, width, 1024), torch.randn(1, 1024 // HOP, N_FEATURES + 1)
+        values, profile = (
+            torch.randn(1, width, SAMPLES),
+            torch.randn(1, -(-SAMPLES // HOP), N_FEATURES + 1),
+        )
         with torch.inference_mode(), torch.autocast("cpu", enabled=dtype != torch.float32):
             network(values, profile)
             start, count = time.perf_counter(), 0
-            while time.perf_counter() - start < 2:
+            while time.perf_counter() - start < 3:
                 count += network(values, profile)[0].numel()
         return count / (time.perf_counter() - start)
 
     with ThreadPoolExecutor(cores) as pool:
-        return max(sum(pool.map(rate, [width] * cores)) for width in (64, 256, side // 2 * 2))
+        return max(sum(pool.map(rate, [width] * cores)) for width in 2 * (64, 250, side))
 
 
 def total_variation_rate():

@@ -2,7 +2,10 @@
 
 import json
 import logging
+import os
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,7 @@ from seisdeblur.config import Config
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, write_text
 from seisdeblur.jobs.evaluate import deblurred, evaluate
+from seisdeblur.machine import allocated_cores, reuse_memory
 from seisdeblur.models.file import load_model
 from seisdeblur.quality.paper_figure import paper_figure
 from seisdeblur.quality.report import png
@@ -90,26 +94,42 @@ def reproduce(config: Config, folder: Path) -> str:
         )
     shop = _Workshop(config, folder)
     mix = (Mix(path=shop.data("polarity"), share=0.35), Mix(path=shop.data("contrast"), share=0.3))
-    networks = {
-        "standard": shop.model("standard", shop.data("standard")),
-        "mixed": shop.model("mixed", shop.data("standard"), mix=mix),
-        "true-4-hz": shop.model("true-4-hz", shop.data("true-4-hz")),
-    }
-    experiments = {}
-    for name, experiment in _EXPERIMENTS.items():
-        log.info("Scoring %s", name)
-        test, models = (
-            shop.data(name, "test"),
-            {"paper": networks[experiment.network], "wedge": "wedge"},
-        )
-        experiments[name] = {"printed_rmse": experiment.printed} | {
-            key: evaluate(test, model) for key, model in models.items()
+    # A network this small gains little from threads, so the work runs in three processes.
+    threads = max(allocated_cores() // 3, 1)
+    with ProcessPoolExecutor(3, get_context("spawn"), _start_worker, (threads,)) as pool:
+        runs = {
+            "standard": pool.submit(shop.model, "standard", shop.data("standard")),
+            "mixed": pool.submit(shop.model, "mixed", shop.data("standard"), mix=mix),
+            "true-4-hz": pool.submit(shop.model, "true-4-hz", shop.data("true-4-hz")),
         }
-        _draw(test, models, folder / f"{name}.png")
-    results = {"experiments": experiments, "retraining": _retrain(shop, networks["standard"])}
+        tests = {name: shop.data(name, "test") for name in _EXPERIMENTS}
+        retraining = pool.submit(_retrain, shop, runs["standard"].result())
+        scores = {
+            name: pool.submit(_score, name, tests[name], runs[experiment.network].result(), folder)
+            for name, experiment in _EXPERIMENTS.items()
+        }
+    results = {
+        "experiments": {name: score.result() for name, score in scores.items()},
+        "retraining": retraining.result(),
+    }
     write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
     write_text(folder / "results.md", tables := _tables(results))
     return tables
+
+
+def _start_worker(threads: int) -> None:
+    os.environ["OMP_NUM_THREADS"] = str(threads)
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    reuse_memory()
+
+
+def _score(name: str, test: Path, network: str, folder: Path) -> dict[str, Any]:
+    log.info("Scoring %s", name)
+    models = {"paper": network, "wedge": "wedge"}
+    _draw(test, models, folder / f"{name}.png")
+    return {"printed_rmse": _EXPERIMENTS[name].printed} | {
+        key: evaluate(test, model) for key, model in models.items()
+    }
 
 
 def _retrain(shop: _Workshop, start: str) -> dict[str, Any]:

@@ -9,6 +9,16 @@ from seisdeblur.models.network import Network
 WINDOW = 32
 
 
+class _GreyConvolution(nn.Conv2d):
+    """A convolution of one channel, as a matrix product: several times faster on a CPU."""
+
+    def forward(self, images: Tensor) -> Tensor:
+        size = self.kernel_size[0]
+        padded = nn.functional.pad(images[:, 0], [size // 2] * 4)
+        patches = padded.unfold(1, size, 1).unfold(2, size, 1).flatten(3)
+        return nn.functional.linear(patches, self.weight.flatten(1), self.bias).permute(0, 3, 1, 2)
+
+
 class PaperNetwork(Network):
     """Runs on a section of any size by blending windows that overlap by half."""
 
@@ -18,7 +28,7 @@ class PaperNetwork(Network):
     def __init__(self, config: ModelConfig) -> None:
         super().__init__(config)
         self.layers = nn.Sequential(
-            *(nn.Conv2d(1, 50, 5, padding=2), nn.MaxPool2d(2), nn.ReLU()),
+            *(_GreyConvolution(1, 50, 5, padding=2), nn.MaxPool2d(2), nn.ReLU()),
             *(nn.Conv2d(50, 50, 3, padding=1), nn.MaxPool2d(2), nn.ReLU()),
             *(nn.Flatten(), nn.Linear(50 * 8 * 8, WINDOW**2)),
         )

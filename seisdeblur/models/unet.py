@@ -28,8 +28,9 @@ class _Gain(nn.Linear):
         nn.init.zeros_(self.bias)
 
     def scale(self, features: Tensor, context: Tensor) -> Tensor:
+        """In place, which saves a pass through memory."""
         gains = 2 * torch.sigmoid(self(context) / 4)  # slow, so that gains do not stick at 0
-        return features * gains[:, None].permute(0, 3, 1, 2)
+        return features.mul_(gains[:, None].permute(0, 3, 1, 2))
 
 
 class _Block(nn.Module):
@@ -42,10 +43,10 @@ class _Block(nn.Module):
         self.gain = _Gain(width) if steered else None
 
     def forward(self, features: Tensor, context: Tensor) -> Tensor:
-        hidden = self.first(features).relu_()
+        hidden = self.first(features)
         if self.gain is not None:
             hidden = self.gain.scale(hidden, context)
-        update: Tensor = self.second(hidden)
+        update: Tensor = self.second(hidden.relu_())
         return update.add_(features)
 
 
