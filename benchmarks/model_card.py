@@ -20,14 +20,14 @@ def gain(truth, before, after):
 
 
 def wedge(rng):
-    """A soft wedge from 0 to 48 ms thick between other beds, with its thickness and middle."""
+    """A soft wedge from 0 to 48 ms thick between other beds, and its middle."""
     thickness = np.linspace(0, 12, 240)
     top = 80 + rng.random() + np.linspace(0, 6, 240)
     depth = np.arange(1, 193)
     inside = np.clip(depth - top[:, None], 0, 1) - np.clip(depth - (top + thickness)[:, None], 0, 1)
     beds = rng.normal(0, 500, 60)[np.searchsorted(np.cumsum(rng.integers(3, 14, 60)), depth)]
     beds[58:122] = 0
-    return HOST + beds + CONTRAST * inside, thickness, top + thickness / 2
+    return HOST + beds + CONTRAST * inside, top + thickness / 2
 
 
 def thinnest_right_bed(rng, hz, noise):
@@ -38,7 +38,7 @@ def thinnest_right_bed(rng, hz, noise):
     """
     right = []
     for _ in range(4):
-        truth, thickness, middle = wedge(rng)
+        truth, middle = wedge(rng)
         blurred = inverted(rng, truth, hz, noise).impedance
         measured = [_width_and_peak(image, middle) for image in (truth, blurred, deblur(blurred))]
         width, peak = measured[0]
@@ -151,7 +151,7 @@ def a_cube():
     rng = np.random.default_rng(804)
     truth = demo_earth(rng, (48, 160, 128))
     blurred = inverted(rng, truth).impedance
-    ways = {"default": {}, "fast": {"fast": True}, "reduced precision": {"precision": "reduced"}}
+    ways = {"default": {}, "fast": {"fast": True}}
     for name, keywords in ways.items():
         print(f"cube, {name}: {gain(truth, blurred, deblur(blurred, **keywords)):+.2f} dB")
     print(
