@@ -12,11 +12,13 @@ from seisdeblur.inference.deblur import Deblur
 from seisdeblur.inference.guide import Guide, Sections, read_seismic
 from seisdeblur.inference.survey import sample_cells
 from seisdeblur.io.volume import Volume
+from seisdeblur.models.profile import edge_taper
 from seisdeblur.physics.estimation import (
     Regression,
     fit_scale_and_shift,
     gibbs_wavelet,
     wavelet_smoothness,
+    without_damping,
 )
 from seisdeblur.physics.forward import reflectivity
 
@@ -102,6 +104,8 @@ def attach_seismic(operation: Deblur, seismic: Volume, wavelet: Floats | None) -
         return SeismicTie(seismic, None, facts, [warning])
 
     fitted, scale, shift = fit(Regression.of(spikes, data, half_length))
+    if wavelet is None:
+        fitted = without_damping(fitted, spikes, data, edge_taper(~shared, half_length // 2))
     operation.follow(
         Guide(
             operation.predictor,

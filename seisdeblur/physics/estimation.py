@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
-from scipy import linalg
+from scipy import fft, linalg, ndimage
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics.wavelets import rotated
@@ -116,3 +116,29 @@ def wavelet_smoothness(seismic: Floats) -> float:
     """A length, in samples, whose Gaussian spectrum is just wider than the seismic's."""
     angular_frequency = np.sqrt(np.nanmean(np.diff(seismic) ** 2) / np.nanmean(seismic**2))
     return float(1.1 / max(angular_frequency, 1e-3))
+
+
+def without_damping(
+    wavelet: Floats, reflectivity: Floats, seismic: Floats, taper: Floats
+) -> Floats:
+    """Correct a wavelet that was fitted to inverted reflectivity, and not to a log.
+
+    At the edges of the band, such reflectivity is too weak and holds the seismic's own noise, so
+    the wavelet comes out too strong. Rock follows a power law, which the middle of the band shows.
+    So the edges are scaled by sqrt(reflectivity / law) sqrt(1 - noise / seismic), all as powers.
+    """
+    n = fft.next_fast_len(max(seismic.shape[1], 8 * len(wavelet)), real=True)
+
+    def power(traces: Floats) -> Floats:
+        spectra = fft.rfft(np.nan_to_num(traces.astype(float)) * taper, n)
+        total = (np.abs(spectra) ** 2).sum(axis=0) + 1e-300
+        return np.asarray(ndimage.gaussian_filter1d(total, n / len(wavelet) / 2))
+
+    rock, data, spectrum = power(reflectivity), power(seismic), fft.rfft(wavelet, n)
+    middle = np.abs(spectrum) ** 2 / np.abs(spectrum).max() ** 2
+    harmonics = np.arange(1.0, len(rock) + 1)
+    law = harmonics ** np.clip(np.polyfit(np.log(harmonics), np.log(rock), 1, w=middle)[0], 0, 1)
+    law *= np.average(rock / law, weights=middle**2)
+    noise = np.quantile(data, 0.25)
+    scale = np.sqrt(np.minimum(rock / law, 1) * np.maximum(1 - noise / data, 0))
+    return np.asarray(fft.irfft(spectrum * (middle + (1 - middle) * scale), n)[: len(wavelet)])
