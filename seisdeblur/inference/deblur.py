@@ -44,7 +44,7 @@ class DeblurOptions:
 
 
 class Deblur:
-    """A cube is run along its inlines and its crosslines; a line, in four flipped views."""
+    """A cube is run along its inlines and its crosslines; a line, in eight views."""
 
     def __init__(
         self, volume: Volume, model: Model, options: DeblurOptions, samples: range | None = None

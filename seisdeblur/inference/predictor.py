@@ -12,7 +12,8 @@ from seisdeblur.models.profile import HOP
 
 _BATCH_SAMPLES = {"cpu": 2**17, "cuda": 2**24}  # a CPU is fastest on what fits its cache
 _NARROWEST = 16
-_VIEWS = (((), 0), ((-2,), 2), ((-1,), 5), ((-2, -1), 7))  # axes flipped, and samples shifted
+_FLIPS = ((), (-2,), (-1,), (-2, -1))
+_SHIFTS_AND_SIGNS = ((0, 1), (2, -1), (5, -1), (7, 1), (11, -1), (9, 1), (14, 1), (12, -1))
 
 
 class Predictor:
@@ -30,7 +31,7 @@ class Predictor:
         dtype: torch.dtype,
         several_views: bool,
     ) -> None:
-        """With `several_views`, flipped and shifted copies of each section are averaged."""
+        """With `several_views`, flipped, shifted and negated copies of each section are averaged."""
         self.network = network.to(device)
         self.factor, self.device, self.dtype, self._several_views = (
             factor,
@@ -104,11 +105,10 @@ class Predictor:
         left = _NARROWEST // 2 if n_traces < _NARROWEST else 0
         rows = torch.cat([profile, profile[:, -1:]], dim=1)
         outputs = []
-        for flips, top in _VIEWS:
+        for flips, (top, sign) in zip(2 * _FLIPS, _SHIFTS_AND_SIGNS, strict=True):
             margins = (top, HOP - top + -n_samples % HOP, left, left + n_traces % 2)
             view = functional.pad(values, margins, value=torch.nan).flip(flips)
-            output = torch.stack(self.network(view, rows.flip(1) if -1 in flips else rows)).flip(
-                flips
-            )
+            correction, std = self.network(sign * view, rows.flip(1) if -1 in flips else rows)
+            output = torch.stack([sign * correction, std]).flip(flips)
             outputs.append(output[..., left : left + n_traces, top : top + n_samples])
         return torch.stack(outputs).mean(dim=0)
