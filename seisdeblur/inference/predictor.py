@@ -31,7 +31,7 @@ class Predictor:
         dtype: torch.dtype,
         several_views: bool,
     ) -> None:
-        """With `several_views`, flipped, shifted and negated copies of each section are averaged."""
+        """With `several_views`, flipped, shifted and negated copies are averaged."""
         self.network = network.to(device)
         self.factor, self.device, self.dtype, self._several_views = (
             factor,

@@ -34,7 +34,7 @@ class Model:
     def has_uncertainty(self) -> bool:
         return (
             self.network.config.architecture == "unet"
-            and self.metadata.get("training", {}).get("loss") == "gain"
+            and self.metadata.get("training", {}).get("loss", "squares") != "squares"
         )
 
     def require_uncertainty(self) -> None:

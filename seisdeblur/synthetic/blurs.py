@@ -24,7 +24,7 @@ def survey_blur(rng: Generator, impedance: Floats) -> Floats:
     sharp = np.log(impedance) - level
     if np.ptp(sharp) < 1e-4:
         return impedance
-    blurred = _low_pass(rng, sharp) if chance(rng, 0.28) else _invert(rng, sharp)
+    blurred = _low_pass(rng, sharp) if chance(rng, 0.32) else _invert(rng, sharp)
     if chance(rng, 0.03):
         blurred = np.clip(
             blurred, *np.quantile(blurred[::4], np.add([0.02, 0.98], rng.uniform(-0.02, 0.02, 2)))
@@ -48,7 +48,7 @@ def _noise(rng: Generator, shape: tuple[int, ...], wavelet: Floats | None = None
 
 
 def _low_pass(rng: Generator, sharp: Floats) -> Floats:
-    cutoff = log_uniform(rng, 0.07, 0.11) if chance(rng, 0.15) else log_uniform(rng, 0.11, 0.3)
+    cutoff = log_uniform(rng, 0.07, 0.11) if chance(rng, 0.15) else log_uniform(rng, 0.11, 0.34)
     linear = chance(rng, 0.5)
     values = np.exp(sharp) if linear else sharp
     f = cosine_frequencies(sharp.shape[1])
@@ -71,14 +71,14 @@ def _low_pass(rng: Generator, sharp: Floats) -> Floats:
     if chance(rng, 0.15):
         blurred = smoothed(blurred, rng.uniform(0.4, 1.5), axis=0)
     if chance(rng, 0.85):
-        size = float((blurred - sharp).std()) * log_uniform(rng, 0.015, 0.6)
+        size = float((blurred - sharp).std()) * log_uniform(rng, 0.008, 0.6)
         blurred = blurred + size * _noise(rng, sharp.shape)
     return blurred
 
 
 def _wavelet(rng: Generator, n_samples: int, fading: bool) -> Floats:
     """(n_taps,), or (n_samples, n_taps) for one that loses its high frequencies with depth."""
-    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.14) else log_uniform(rng, 0.16, 0.38)
+    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.14) else log_uniform(rng, 0.16, 0.4)
     loss = np.linspace(1.15, rng.uniform(0.5, 1), n_samples) if fading else np.ones(1)
     if chance(rng, 0.58):
         wavelet = wavelets.ricker(band / 2.6 * loss, _HALF_WAVELET)
@@ -97,8 +97,12 @@ def _background(rng: Generator, sharp: Floats) -> Floats:
     """A low-frequency model: smooth, sometimes wrong, and now and then full of detail."""
     if chance(rng, 0.05):
         return smoothed(smoothed(sharp, rng.uniform(0, 1.5)), rng.uniform(0, 1.5), axis=0)
-    background = smoothed(sharp, log_uniform(rng, 6, 40))
-    if chance(rng, 0.8):
+    if chance(rng, 0.55):
+        background = smoothed(sharp, log_uniform(rng, 5, 30))
+    else:  # a high-cut filter, which leaves the trend whole
+        ratio = cosine_frequencies(sharp.shape[1]) / log_uniform(rng, 0.01, 0.04)
+        background = filtered(sharp, 1 / (1 + ratio ** rng.uniform(3, 8)))
+    if chance(rng, 0.7):
         background = smoothed(background, log_uniform(rng, 3, 50), axis=0)
     if chance(rng, 0.15):
         error = curves(rng, 3, len(sharp), 60).T @ curves(rng, 3, sharp.shape[1], 30)

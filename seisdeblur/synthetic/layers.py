@@ -27,10 +27,10 @@ class _Style:
 
 def layered_earth(rng: Generator, n_traces: int, n_samples: int) -> Floats:
     """One random section of acoustic impedance, in (m/s)(g/cm3)."""
-    textures = (0.0, log_uniform(rng, 0.03, 0.5), log_uniform(rng, 0.5, 4))
+    textures = (0.0, log_uniform(rng, 0.03, 0.5), log_uniform(rng, 0.5, 8))
     style = _Style(
         thickness=log_uniform(rng, 1.8, 36),
-        texture=textures[rng.choice(3, p=[0.48, 0.2, 0.32])],
+        texture=textures[rng.choice(3, p=[0.46, 0.17, 0.37])],
         relief=log_uniform(rng, 0.04, 1.0),
         averaged=chance(rng, 0.5),
     )
@@ -88,6 +88,11 @@ def _package(rng: Generator, shape: tuple[int, int], style: _Style) -> Floats:
         values = _texture_values(rng, len(laminae), n_traces)
         fine = _render(draped(laminae), values, n_samples, style.averaged or chance(rng, 0.6))
         image = (image + style.texture * fine) / np.hypot(1, style.texture)
+    if chance(rng, 0.7 if style.texture > 0.5 else 0.2):
+        # Compaction and pressure. Without them, a network takes any smooth swell for a blurred bed.
+        trend = curves(rng, 1, int(span), log_uniform(rng, 15, 80))[0]
+        depth = np.arange(n_samples) - structure.mean(axis=0)[:, None] + margin
+        image += log_uniform(rng, 0.3, 4) * np.interp(depth, np.arange(len(trend)), trend)
     return image
 
 
@@ -126,7 +131,7 @@ def _texture_values(rng: Generator, n_laminae: int, n_traces: int) -> Floats:
             * rng.exponential(2, series.shape)
             * (rng.random(series.shape) < log_uniform(rng, 0.003, 0.05))
         )
-    series *= np.exp(rng.uniform(0, 0.7) * curves(rng, 1, n_laminae, log_uniform(rng, 10, 80)))
+    series *= np.exp(rng.uniform(0, 0.9) * curves(rng, 1, n_laminae, log_uniform(rng, 10, 80)))
     change = log_uniform(rng, 0.08, 1.5) * chance(rng, 0.7)
     drift = series[1:].T @ curves(rng, 6, n_traces, log_uniform(rng, 4, 60)) / np.sqrt(6)
     return np.asarray((series[0][:, None] + change * drift) / np.hypot(1, change))

@@ -91,10 +91,12 @@ class Batches(torch.utils.data.Dataset[Batch]):
                 blurred = survey_blur(rng, sharp)
             if chance(rng, 0.5):
                 sharp, blurred = sharp[::-1], blurred[::-1]
+            if chance(rng, 0.5):
+                sharp, blurred = 1 / sharp, 1 / blurred
             live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-            if chance(rng, 0.2):
+            if chance(rng, 0.3):
                 trend = smoothed(
-                    smoothed(blurred, log_uniform(rng, 10, 50)), rng.uniform(0, 20), axis=0
+                    smoothed(blurred, log_uniform(rng, 12, 60)), rng.uniform(0, 20), axis=0
                 )
         sharp, blurred, profile, floor = whole_example(
             (sharp, blurred), dataset.scaling, self._config.loss_floor, live, trend

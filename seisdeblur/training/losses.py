@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor
+from torch.nn import functional
 
 from seisdeblur.training.examples import Batch
 
@@ -26,16 +27,41 @@ def gain(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     Harm counts double. A pinball term makes 1.645 std the 90th percentile of the absolute error.
     """
     live = ~batch.blurred.isnan()
-    count = live.sum((1, 2)).clamp(min=1)
     before, after = errors(batch, correction)
-    power_before, power_after = (
-        e.square().sum((1, 2)) / count + batch.floor for e in (before, after)
-    )
-    ratio = torch.log(power_after / power_before)
+    power = _power(batch, after)
+    ratio = torch.log(power / _power(batch, before))
     excess = (after.detach().abs() - _Z * std) * live
-    pinball = (_COVERAGE * excess + (-excess).relu()).sum((1, 2)) / count
-    loss = ratio + ratio.relu() + _STD_WEIGHT * pinball / power_after.detach().sqrt()
-    return loss * (count / live[0].numel()).sqrt()
+    pinball = (_COVERAGE * excess + (-excess).relu()).sum((1, 2)) / _count(batch)
+    return (ratio + ratio.relu() + _STD_WEIGHT * pinball / power.detach().sqrt()) * _weight(batch)
 
 
-LOSSES = {"gain": gain, "squares": squares}
+def cautious(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
+    """`gain` with harm counted four times, and two more terms at half weight.
+
+    One is the same log ratio for vertical differences, which favours contacts. The other is the
+    power of the smoothed correction: a trend comes from wells, so moving it needs good evidence.
+    """
+    before, after = errors(batch, correction)
+    pairs = ~batch.blurred.diff().isnan()
+    ratio = torch.log(_power(batch, after) / _power(batch, before))
+    edges = torch.log(_power(batch, after.diff() * pairs) / _power(batch, before.diff() * pairs))
+    drift = functional.avg_pool2d(after - before, (min(after.shape[1], 16), 24), stride=8)
+    drift = drift.square().mean((1, 2)) / _power(batch, before)
+    extra = 2 * ratio.relu() + (edges + edges.relu() + drift) / 2
+    return gain(batch, correction, std) + extra * _weight(batch)
+
+
+def _count(batch: Batch) -> Tensor:
+    return (~batch.blurred.isnan()).sum((1, 2)).clamp(min=1)
+
+
+def _power(batch: Batch, error: Tensor) -> Tensor:
+    return error.square().sum((1, 2)) / _count(batch) + batch.floor
+
+
+def _weight(batch: Batch) -> Tensor:
+    """A patch that is mostly null counts for less."""
+    return (_count(batch) / batch.blurred[0].numel()).sqrt()
+
+
+LOSSES = {"cautious": cautious, "gain": gain, "squares": squares}
