@@ -9,6 +9,7 @@ from seisdeblur.inference.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network, load_model
 from seisdeblur.models.profile import N_FEATURES
+from seisdeblur.physics import forward, inversion, wavelets
 from seisdeblur.synthetic.survey import demo_earth, inverted
 
 
@@ -113,6 +114,19 @@ def test_strength_scales_the_correction(cube):
 
 def test_sharp_input_is_left_alone(truth):
     assert rms(deblur(truth[0]) - truth[0]) < 0.02 * truth[0].std()
+
+
+def test_fine_layers_on_a_curved_trend_still_gain():
+    rng = np.random.default_rng(0)
+    depth = np.arange(256) + 4 * np.sin(np.arange(64) / 15)[:, None] + 5
+    log = 0.05 * ndimage.gaussian_filter1d(rng.normal(size=270), 0.6)
+    sharp = np.interp(depth, np.arange(270), log) + 0.15 * np.sin(depth / 22) + 8.5
+    operator = forward.forward_matrix(wavelets.ricker(0.11, 30), 256)
+    seismic = sharp @ operator.T
+    seismic += 0.1 * seismic.std() * rng.normal(size=seismic.shape)
+    background = ndimage.gaussian_filter(sharp, 6)
+    blurred = np.exp(inversion.least_squares(operator, seismic, background, 0.05, 0.2))
+    assert gain(np.exp(sharp), blurred, deblur(blurred)) > 0.7
 
 
 def test_noise_is_called_unfamiliar(caplog):

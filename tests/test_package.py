@@ -69,4 +69,6 @@ def test_version_1_files_still_open_and_mean_the_same(cli):
     )
     Path("run").mkdir()
     shutil.copy(stored / "checkpoint.pt", "run")
-    assert "from step 6 to 12" in cli("train", DATA / "tiny.toml", stored / "data.h5", "run").err
+    assert (
+        "from step 6 to 12" in cli("train", stored / "config.toml", stored / "data.h5", "run").err
+    )

@@ -72,7 +72,13 @@ def test_a_stopped_run_resumes_to_the_same_model(data, cli):
     )
     history = [json.loads(line) for line in Path("broken/history.jsonl").read_text().splitlines()]
     assert [row["step"] for row in history] == [5, 6, 12]
-    assert history[-1]["validation_loss"] < history[-2]["validation_loss"]
+
+
+def test_training_lowers_the_error(data, cli):
+    Path("longer.toml").write_text(TINY.read_text().replace("steps = 12", "steps = 120"))
+    cli("train", "longer.toml", data, "run")
+    scores = cli("evaluate", data, "--model", "run/model.safetensors", "--split", "train").out
+    assert json.loads(scores)["gain_db"]["mean"] > 0.1
 
 
 def test_two_ranks_go_on_from_one_to_the_same_weights(data, cli):

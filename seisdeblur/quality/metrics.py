@@ -55,10 +55,10 @@ def strip_sums(
     """Sums over the live samples of a strip, in lengths of `unit`. Those of all strips add up."""
     live, limit = ~null, min(1e12 * unit, 1e37)
 
-    def scaled(
-        values: Floats,
-    ) -> Floats:  # clipped, so that a stray spike cannot overflow its square
-        return np.where(live, values, np.float32(0)).clip(-limit, limit) / np.float32(unit)
+    def scaled(values: Floats) -> Floats:
+        """Clipped, so that a stray spike cannot overflow its square."""
+        clipped = np.where(live, values, np.float32(0)).clip(-limit, limit)
+        return np.asarray(clipped / np.float32(unit))
 
     before, after, std = map(scaled, (before, after, std))
     both = live[..., 1:] & live[..., :-1]

@@ -1,0 +1,27 @@
+import math
+
+import pytest
+import torch
+
+from seisdeblur.training.examples import Batch
+from seisdeblur.training.losses import cautious, gain
+
+RIPPLE = torch.tensor([1.0, -1.0]).repeat(1, 16, 32)
+
+
+def loss_of(function, blurred, correction):
+    """With a truth of zero, and a std that leaves nothing for the pinball term."""
+    batch = Batch(torch.zeros_like(blurred), blurred, torch.zeros(1), torch.tensor([1e-9]))
+    return function(batch, correction, (blurred + correction).abs() / 1.645).item()
+
+
+@pytest.mark.parametrize(("function", "halved", "doubled"), [(gain, -1, 2), (cautious, -1.5, 5)])
+def test_harm_costs_more_than_help_earns(function, halved, doubled):
+    assert loss_of(function, RIPPLE, -RIPPLE / 2) == pytest.approx(halved * math.log(4), abs=1e-4)
+    assert loss_of(function, RIPPLE, RIPPLE) == pytest.approx(doubled * math.log(4), abs=1e-4)
+
+
+def test_only_the_cautious_loss_minds_a_moved_trend():
+    blurred, correction = RIPPLE + 1, torch.full_like(RIPPLE, -2)  # the error keeps its size
+    assert loss_of(gain, blurred, correction) == pytest.approx(0, abs=1e-4)
+    assert loss_of(cautious, blurred, correction) == pytest.approx(1, abs=1e-4)
