@@ -4,7 +4,7 @@ import pytest
 import torch
 
 from seisdeblur.training.examples import Batch
-from seisdeblur.training.losses import cautious, gain
+from seisdeblur.training.losses import cautious, crisp, gain
 
 RIPPLE = torch.tensor([1.0, -1.0]).repeat(1, 16, 32)
 
@@ -25,3 +25,10 @@ def test_only_the_cautious_loss_minds_a_moved_trend():
     blurred, correction = RIPPLE + 1, torch.full_like(RIPPLE, -2)  # the error keeps its size
     assert loss_of(gain, blurred, correction) == pytest.approx(0, abs=1e-4)
     assert loss_of(cautious, blurred, correction) == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize(("contrast", "penalty"), [(0.5, 0.35 * math.log(4)), (2, 0)])
+def test_the_crisp_loss_minds_only_too_little_contrast(contrast, penalty):
+    batch = Batch(RIPPLE, contrast * RIPPLE, torch.zeros(1), torch.tensor([1e-9]))
+    arguments = batch, 0 * RIPPLE, RIPPLE.abs()
+    assert (crisp(*arguments) - cautious(*arguments)).item() == pytest.approx(penalty, abs=1e-4)

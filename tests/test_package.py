@@ -49,13 +49,19 @@ def test_help_does_not_import_torch():
     assert "torch" not in result.stderr
 
 
-@pytest.mark.parametrize("name", ["general", "wedge"])
-def test_shipped_models_come_from_the_committed_configurations(name):
+@pytest.mark.parametrize(
+    ("name", "last_stage"), [("general", "general-finish"), ("wedge", "wedge")]
+)
+def test_shipped_models_come_from_the_committed_configurations(name, last_stage):
     model, config = load_model(name), load_config(ROOT / f"configs/{name}.toml")
     assert model.path.stat().st_size < 5e6
     assert model.network.config == config.model
     assert model.metadata["dataset"] == config.dataset.model_dump(mode="json")
-    assert model.metadata["training"].items() >= config.training.model_dump(mode="json").items()
+    training = load_config(ROOT / f"configs/{last_stage}.toml").training
+    assert (
+        model.metadata["training"].items()
+        >= training.model_dump(mode="json", exclude_unset=True).items()
+    )
 
 
 def test_version_1_files_still_open_and_mean_the_same(cli):

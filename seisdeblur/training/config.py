@@ -24,7 +24,7 @@ class TrainingConfig(Settings):
     )
     optimiser: Literal["muon", "sgd"] = "muon"
     learning_rate: float = Field(2e-3, gt=0)
-    loss: Literal["cautious", "gain", "squares"] = "cautious"
+    loss: Literal["cautious", "crisp", "gain", "squares"] = "cautious"
     loss_floor: float = Field(0.05, gt=0)
     fresh_blur: float = Field(0.5, ge=0, le=1)
     precision: Literal["mixed", "float32"] = "mixed"

@@ -8,6 +8,7 @@ from seisdeblur.training.examples import Batch
 
 _COVERAGE, _Z = 0.9, 1.645
 _STD_WEIGHT = 0.3
+_CONTRAST_WEIGHT = 0.35
 
 
 def errors(batch: Batch, correction: Tensor) -> tuple[Tensor, Tensor]:
@@ -51,6 +52,19 @@ def cautious(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     return gain(batch, correction, std) + extra * _weight(batch)
 
 
+def crisp(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
+    """`cautious` plus w ln(truth / result) of the power of vertical differences, where positive.
+
+    The least squared error comes from understating contrasts. Near that minimum, raising them by a
+    share a costs about a^2 and earns 2 w a, so they rise with w. Adding noise does not pay.
+    """
+    pairs = ~batch.blurred.diff().isnan()
+    result = batch.sharp + errors(batch, correction)[1]
+    true, reached = (_power(batch, image.diff() * pairs) for image in (batch.sharp, result))
+    shortfall = torch.log(true / reached).relu()
+    return cautious(batch, correction, std) + _CONTRAST_WEIGHT * shortfall * _weight(batch)
+
+
 def _count(batch: Batch) -> Tensor:
     return (~batch.blurred.isnan()).sum((1, 2)).clamp(min=1)
 
@@ -64,4 +78,4 @@ def _weight(batch: Batch) -> Tensor:
     return (_count(batch) / batch.blurred[0].numel()).sqrt()
 
 
-LOSSES = {"cautious": cautious, "gain": gain, "squares": squares}
+LOSSES = {"cautious": cautious, "crisp": crisp, "gain": gain, "squares": squares}
