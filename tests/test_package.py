@@ -58,10 +58,7 @@ def test_shipped_models_come_from_the_committed_configurations(name, last_stage)
     assert model.network.config == config.model
     assert model.metadata["dataset"] == config.dataset.model_dump(mode="json")
     training = load_config(ROOT / f"configs/{last_stage}.toml").training
-    assert (
-        model.metadata["training"].items()
-        >= training.model_dump(mode="json", exclude_unset=True).items()
-    )
+    assert model.metadata["training"].items() >= training.model_dump(mode="json").items()
 
 
 def test_version_1_files_still_open_and_mean_the_same(cli):
