@@ -43,9 +43,8 @@ def cautious(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     power of the smoothed correction: a trend comes from wells, so moving it needs good evidence.
     """
     before, after = errors(batch, correction)
-    pairs = ~batch.blurred.diff().isnan()
     ratio = torch.log(_power(batch, after) / _power(batch, before))
-    edges = torch.log(_power(batch, after.diff() * pairs) / _power(batch, before.diff() * pairs))
+    edges = torch.log(_step_power(batch, after) / _step_power(batch, before))
     drift = functional.avg_pool2d(after - before, (min(after.shape[1], 16), 24), stride=8)
     drift = drift.square().mean((1, 2)) / _power(batch, before)
     extra = 2 * ratio.relu() + (edges + edges.relu() + drift) / 2
@@ -58,10 +57,8 @@ def crisp(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     The least squared error comes from understating contrasts. Near that minimum, raising them by a
     share a costs about a^2 and earns 2 w a, so they rise with w. Adding noise does not pay.
     """
-    pairs = ~batch.blurred.diff().isnan()
     result = batch.sharp + errors(batch, correction)[1]
-    true, reached = (_power(batch, image.diff() * pairs) for image in (batch.sharp, result))
-    shortfall = torch.log(true / reached).relu()
+    shortfall = torch.log(_step_power(batch, batch.sharp) / _step_power(batch, result)).relu()
     return cautious(batch, correction, std) + _CONTRAST_WEIGHT * shortfall * _weight(batch)
 
 
@@ -71,6 +68,11 @@ def _count(batch: Batch) -> Tensor:
 
 def _power(batch: Batch, error: Tensor) -> Tensor:
     return error.square().sum((1, 2)) / _count(batch) + batch.floor
+
+
+def _step_power(batch: Batch, image: Tensor) -> Tensor:
+    """The power of the differences between live vertical neighbours."""
+    return _power(batch, image.diff() * ~batch.blurred.diff().isnan())
 
 
 def _weight(batch: Batch) -> Tensor:
