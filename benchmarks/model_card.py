@@ -1,6 +1,7 @@
 """The studies of docs/model-card.md: python benchmarks/model_card.py"""
 
 import logging
+from functools import partial
 
 import numpy as np
 from scipy import ndimage, signal
@@ -120,6 +121,31 @@ def unseen_sections():
     )
 
 
+def relative_impedance():
+    """The same trend is taken from the truth and from its blurred version."""
+    low_pass = partial(signal.butter, 3, fs=250, output="sos")
+    trends = {
+        "nothing": np.zeros_like,
+        "a trend smoothed over 160 ms": lambda image: ndimage.gaussian_filter(image, (8, 40)),
+        "a trend smoothed over 60 ms": lambda image: ndimage.gaussian_filter(image, (8, 15)),
+        "all below 3 Hz": partial(signal.sosfiltfilt, low_pass(3)),
+        "all below 6 Hz": partial(signal.sosfiltfilt, low_pass(6)),
+    }
+    gains = {name: [] for name in trends}
+    for seed in range(50):
+        rng = np.random.default_rng([805, seed])
+        truth = layered_earth(rng, 64, 256)
+        if (blurred := survey_blur(rng, truth)) is not truth:
+            for name, trend_of in trends.items():
+                before, target = (image - trend_of(blurred) for image in (blurred, truth))
+                gains[name].append(gain(target, before, deblur(before)))
+    for name, values in gains.items():
+        print(
+            f"less {name}: mean {np.mean(values):+.2f} dB, worst {min(values):+.2f}, "
+            f"{np.sum(np.less(values, -0.2))} of {len(values)} below -0.2"
+        )
+
+
 def truth_at_1_ms():
     rows = []
     for seed in range(12):
@@ -162,5 +188,5 @@ def a_cube():
 
 if __name__ == "__main__":
     logging.disable()
-    for study in (unseen_sections, truth_at_1_ms, a_cube, wedge_study):
+    for study in (unseen_sections, relative_impedance, truth_at_1_ms, a_cube, wedge_study):
         study()

@@ -9,9 +9,13 @@ from seisdeblur.training.losses import cautious, crisp, gain
 RIPPLE = torch.tensor([1.0, -1.0]).repeat(1, 16, 32)
 
 
-def loss_of(function, blurred, correction):
+def batch_of(sharp, blurred, has_trend=True):
+    return Batch(sharp, blurred, torch.zeros(1), torch.tensor([1e-9]), torch.tensor([has_trend]))
+
+
+def loss_of(function, blurred, correction, has_trend=True):
     """With a truth of zero, and a std that leaves nothing for the pinball term."""
-    batch = Batch(torch.zeros_like(blurred), blurred, torch.zeros(1), torch.tensor([1e-9]))
+    batch = batch_of(torch.zeros_like(blurred), blurred, has_trend)
     return function(batch, correction, (blurred + correction).abs() / 1.645).item()
 
 
@@ -25,10 +29,11 @@ def test_only_the_cautious_loss_minds_a_moved_trend():
     blurred, correction = RIPPLE + 1, torch.full_like(RIPPLE, -2)  # the error keeps its size
     assert loss_of(gain, blurred, correction) == pytest.approx(0, abs=1e-4)
     assert loss_of(cautious, blurred, correction) == pytest.approx(1, abs=1e-4)
+    assert loss_of(cautious, blurred, correction, has_trend=False) == pytest.approx(0, abs=1e-4)
 
 
 @pytest.mark.parametrize(("contrast", "penalty"), [(0.5, 0.35 * math.log(4)), (2, 0)])
 def test_the_crisp_loss_minds_only_too_little_contrast(contrast, penalty):
-    batch = Batch(RIPPLE, contrast * RIPPLE, torch.zeros(1), torch.tensor([1e-9]))
+    batch = batch_of(RIPPLE, contrast * RIPPLE)
     arguments = batch, 0 * RIPPLE, RIPPLE.abs()
     assert (crisp(*arguments) - cautious(*arguments)).item() == pytest.approx(penalty, abs=1e-4)

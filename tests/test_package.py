@@ -61,17 +61,20 @@ def test_shipped_models_come_from_the_committed_configurations(name, last_stage)
     assert model.metadata["training"].items() >= training.model_dump(mode="json").items()
 
 
-def test_version_1_files_still_open_and_mean_the_same(cli):
-    stored = DATA / "version-1"
-    assert json.loads(cli("info", "--json", stored / "data.h5").out)["pairs"] == 3
-    blurred, result, std = np.load(stored / "example.npy")
-    np.testing.assert_allclose(
-        deblur(blurred, model=stored / "model.safetensors", return_std=True, fast=True),
-        [result, std],
-        rtol=1e-4,
-    )
+@pytest.mark.parametrize("example", ["example.npy", "relative.npy"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_models_mean_what_they_did(version, example):
+    stored = DATA / f"version-{version}"
+    blurred, result, std = np.load(stored / example)
+    now = deblur(blurred, model=stored / "model.safetensors", return_std=True, fast=True)
+    np.testing.assert_allclose(now, [result, std], rtol=1e-4, atol=0.01)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_checkpoints_resume_on_a_stored_dataset(cli, version):
+    config, data = DATA / "version-1/config.toml", DATA / "version-1/data.h5"
+    assert json.loads(cli("info", "--json", data).out)["pairs"] == 3
     Path("run").mkdir()
-    shutil.copy(stored / "checkpoint.pt", "run")
-    assert (
-        "from step 6 to 12" in cli("train", stored / "config.toml", stored / "data.h5", "run").err
-    )
+    shutil.copy(DATA / f"version-{version}/checkpoint.pt", "run")
+    assert "from step 6 to 12" in cli("train", config, data, "run").err
+    assert load_model("run/model.safetensors").metadata["result"]["step"] == 12

@@ -13,11 +13,12 @@ from safetensors import SafetensorError, safe_open
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, require_file
 from seisdeblur.models.config import ModelConfig
+from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.network import Network
 from seisdeblur.models.paper import PaperNetwork
 from seisdeblur.models.unet import UNet
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 2**30
 _WEIGHTS = Path(__file__).parent / "weights"
 
@@ -86,7 +87,8 @@ def load_model(name: str | Path) -> Model:
             weights = safetensors.torch.load(raw)
             with torch.random.fork_rng(devices=[]):  # leave the caller's random state alone
                 network = build_network(ModelConfig.model_validate(metadata["model"]))
-            network.load_state_dict(weights)
+            old = metadata["format_version"] == 1
+            network.load_state_dict(from_version_1(weights) if old else weights)
             intact = _checksum(weights) == metadata["weights_sha256"]
     except (SafetensorError, KeyError, TypeError, ValueError, RuntimeError) as error:
         raise SeisdeblurError(

@@ -13,7 +13,8 @@ HOP = 16
 """Samples between the rows of a profile."""
 _WINDOW = 64
 _TAPER = 16
-N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4
+_TREND_SIGMAS = (2, 4, 8, 16, 32, 64, 128)
+N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4 + len(_TREND_SIGMAS) - 1
 
 
 def edge_taper(null: Mask, ramp: int) -> Floats:
@@ -74,11 +75,25 @@ def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Float
         *sparsity,
         np.log10(level / overall_level),
         np.full((1, 1), 4 * relative),
+        relative * _low_cut(traces)[None],
         rms,
     ]
     return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(
         np.float32
     )
+
+
+def _low_cut(traces: Floats) -> Floats:
+    """How much of the trend is gone: the log share of power left by ever wider smoothing.
+
+    A window is too short to tell a trend that was taken out from frequencies that the inversion
+    lost, and only those are to be restored.
+    """
+    power = (fft.dct(np.nan_to_num(traces).astype(float)) ** 2).sum(axis=0)
+    frequencies = np.arange(len(power)) / (2 * len(power))
+    left = np.exp(-((2 * np.pi * np.outer(_TREND_SIGMAS, frequencies)) ** 2)) @ power
+    shares = np.log10(left[1:] / (left[0] + 1e-30) + 1e-4)
+    return np.asarray(2 * shares + np.arange(len(shares)))  # about 0 for a usual cut
 
 
 def _windows(values: Floats) -> Floats:

@@ -10,9 +10,10 @@ from torch.optim import Optimizer
 
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, write_text
+from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.network import Network
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass
@@ -61,6 +62,10 @@ class RunState:
                 f"{path}: this run began with another {', '.join(changed)}. Restore that, or use a "
                 "new run folder."
             )
+        if version == 1:
+            contents["network"] = from_version_1(contents["network"])
+            for state in contents["optimisers"]:
+                state["state"] = {key: from_version_1(t) for key, t in state["state"].items()}
         self.network.load_state_dict(contents["network"])
         for optimiser, state in zip(self.optimisers, contents["optimisers"], strict=True):
             optimiser.load_state_dict(state)

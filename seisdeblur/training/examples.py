@@ -14,7 +14,7 @@ from torch import Tensor
 
 from seisdeblur.arrays import Floats, Mask
 from seisdeblur.models.profile import HOP, measure_profile
-from seisdeblur.physics.filters import smoothed
+from seisdeblur.physics.filters import cosine_frequencies, filtered, hamming_lowpass, smoothed
 from seisdeblur.synthetic.blurs import survey_blur
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
 from seisdeblur.synthetic.store import Dataset, Pair
@@ -28,12 +28,13 @@ class Batch(NamedTuple):
     blurred: Tensor  # NaN where null
     profile: Tensor
     floor: Tensor  # (batch,): a squared error too small to matter in each patch's image
+    has_trend: Tensor  # (batch,): false for relative impedance
 
     def to(self, device: torch.device) -> "Batch":
         return Batch(*(tensor.to(device, non_blocking=True) for tensor in self))
 
 
-Example = tuple[Floats, Floats, Floats, Floats]
+Example = tuple[Floats, Floats, Floats, Floats, Mask]
 
 
 def stack(examples: Sequence[Example]) -> Batch:
@@ -60,7 +61,7 @@ def whole_example(
         profile = measure_profile(blurred[:-1:4], blurred[1::4], relative=trend is not None)
     else:
         profile = np.zeros((sharp.shape[1] // HOP, 1), np.float32)
-    return sharp, blurred, profile, np.asarray(floor, np.float32)
+    return sharp, blurred, profile, np.asarray(floor, np.float32), np.asarray(trend is None)
 
 
 class Batches(torch.utils.data.Dataset[Batch]):
@@ -94,15 +95,25 @@ class Batches(torch.utils.data.Dataset[Batch]):
             if chance(rng, 0.5):
                 sharp, blurred = 1 / sharp, 1 / blurred
             live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-            if chance(rng, 0.3):
-                trend = smoothed(
-                    smoothed(blurred, log_uniform(rng, 12, 60)), rng.uniform(0, 20), axis=0
-                )
-        sharp, blurred, profile, floor = whole_example(
+            if chance(rng, 0.4):
+                trend = _trend(rng, blurred)
+        sharp, blurred, profile, floor, has_trend = whole_example(
             (sharp, blurred), dataset.scaling, self._config.loss_floor, live, trend
         )
         window = np.s_[left : left + n_traces, row * HOP : row * HOP + n_samples]
-        return sharp[window], blurred[window], profile[row : row + n_samples // HOP], floor
+        rows = profile[row : row + n_samples // HOP]
+        return sharp[window], blurred[window], rows, floor, has_trend
+
+
+def _trend(rng: Generator, impedance: Floats) -> Floats:
+    """What relative impedance lacks: a smooth model, or all below 2 to 9 Hz at 4 ms."""
+    if chance(rng, 0.75):
+        return smoothed(smoothed(impedance, log_uniform(rng, 8, 80)), rng.uniform(0, 20), axis=0)
+    cutoff = log_uniform(rng, 0.008, 0.036)
+    if chance(rng, 0.4):
+        return hamming_lowpass(impedance, cutoff)
+    ratio = cosine_frequencies(impedance.shape[1]) / cutoff
+    return filtered(impedance, 1 / (1 + ratio ** rng.uniform(3, 12)))
 
 
 def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:

@@ -41,12 +41,13 @@ def cautious(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
 
     One is the same log ratio for vertical differences, which favours contacts. The other is the
     power of the smoothed correction: a trend comes from wells, so moving it needs good evidence.
+    Relative impedance has no trend, and so no such term.
     """
     before, after = errors(batch, correction)
     ratio = torch.log(_power(batch, after) / _power(batch, before))
     edges = torch.log(_step_power(batch, after) / _step_power(batch, before))
     drift = functional.avg_pool2d(after - before, (min(after.shape[1], 16), 24), stride=8)
-    drift = drift.square().mean((1, 2)) / _power(batch, before)
+    drift = batch.has_trend * drift.square().mean((1, 2)) / _power(batch, before)
     extra = 2 * ratio.relu() + (edges + edges.relu() + drift) / 2
     return gain(batch, correction, std) + extra * _weight(batch)
 
@@ -55,7 +56,7 @@ def crisp(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     """`cautious` plus w ln(truth / result) of the power of vertical differences, where positive.
 
     The least squared error comes from understating contrasts. Near that minimum, raising them by a
-    share a costs about a^2 and earns 2 w a, so they rise with w. Adding noise does not pay.
+    share a costs about a^2 and earns 2 w a, so they rise with w.
     """
     result = batch.sharp + errors(batch, correction)[1]
     shortfall = torch.log(_step_power(batch, batch.sharp) / _step_power(batch, result)).relu()
