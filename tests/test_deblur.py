@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import torch
 from helpers import assert_same, gain, rms
-from scipy import ndimage
+from scipy import ndimage, signal
 
 from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.inference.predictor import Predictor
@@ -98,6 +98,11 @@ def test_relative_impedance_warns_and_keeps_only_its_padding(cube, caplog):
     assert not result[:, :9].any()
     assert not result[4].any()
     assert result[20, 50] != 0
+
+
+def test_impedance_with_a_steep_low_cut_gains(truth, cube):
+    trend = signal.sosfiltfilt(signal.butter(3, 6, fs=250, output="sos"), cube[0])
+    assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 2
 
 
 def test_direction_does_not_matter(cube):

@@ -32,7 +32,7 @@ def test_only_the_cautious_loss_minds_a_moved_trend():
     assert loss_of(cautious, blurred, correction, has_trend=False) == pytest.approx(0, abs=1e-4)
 
 
-@pytest.mark.parametrize(("contrast", "penalty"), [(0.5, 0.35 * math.log(4)), (2, 0)])
+@pytest.mark.parametrize(("contrast", "penalty"), [(0.5, 0.3 * math.log(4)), (2, 0)])
 def test_the_crisp_loss_minds_only_too_little_contrast(contrast, penalty):
     batch = batch_of(RIPPLE, contrast * RIPPLE)
     arguments = batch, 0 * RIPPLE, RIPPLE.abs()

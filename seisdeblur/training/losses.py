@@ -8,7 +8,7 @@ from seisdeblur.training.examples import Batch
 
 _COVERAGE, _Z = 0.9, 1.645
 _STD_WEIGHT = 0.3
-_CONTRAST_WEIGHT = 0.35
+_CONTRAST_WEIGHT = 0.3
 
 
 def errors(batch: Batch, correction: Tensor) -> tuple[Tensor, Tensor]:
