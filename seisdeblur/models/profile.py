@@ -75,7 +75,7 @@ def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Float
         *sparsity,
         np.log10(level / overall_level),
         np.full((1, 1), 4 * relative),
-        relative * _low_cut(traces)[None],
+        _low_cut(traces)[None] if relative else np.zeros((1, len(_TREND_SIGMAS) - 1)),
         rms,
     ]
     return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(
