@@ -61,13 +61,14 @@ def test_shipped_models_come_from_the_committed_configurations(name, last_stage)
     assert model.metadata["training"].items() >= training.model_dump(mode="json").items()
 
 
-@pytest.mark.parametrize("example", ["example.npy", "relative.npy"])
+# Only relative impedance passes through zero, where a relative tolerance is no use.
+@pytest.mark.parametrize(("example", "atol"), [("example.npy", 0), ("relative.npy", 0.01)])
 @pytest.mark.parametrize("version", [1, 2])
-def test_stored_models_mean_what_they_did(version, example):
+def test_stored_models_mean_what_they_did(version, example, atol):
     stored = DATA / f"version-{version}"
     blurred, result, std = np.load(stored / example)
     now = deblur(blurred, model=stored / "model.safetensors", return_std=True, fast=True)
-    np.testing.assert_allclose(now, [result, std], rtol=1e-4, atol=0.01)
+    np.testing.assert_allclose(now, [result, std], rtol=1e-4, atol=atol)
 
 
 @pytest.mark.parametrize("version", [1, 2])
