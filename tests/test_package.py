@@ -20,11 +20,12 @@ MAY_IMPORT = {
     "io": set(),
     "physics": set(),
     "models": set(),
+    "wells": {"io", "physics"},
     "synthetic": {"io", "physics"},
     "training": {"physics", "synthetic", "models"},
-    "inference": {"io", "physics", "models"},
-    "quality": {"io", "synthetic", "inference"},
-    "jobs": {"io", "physics", "models", "synthetic", "training", "inference", "quality"},
+    "inference": {"io", "physics", "wells", "models"},
+    "quality": {"io", "wells", "synthetic", "inference"},
+    "jobs": {"io", "physics", "wells", "models", "synthetic", "training", "inference", "quality"},
 }
 
 

@@ -7,8 +7,8 @@ from helpers import read_json, write_las, write_segy
 from seisdeblur import SeisdeblurError
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.io.wells.deviation import well_path
-from seisdeblur.io.wells.well import read_wells
+from seisdeblur.wells.deviation import well_path
+from seisdeblur.wells.well import read_wells
 
 TABLE = "las,checkshot,inline,crossline\nw.las,shots.txt,103,240\n"
 

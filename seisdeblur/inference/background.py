@@ -8,7 +8,7 @@ from scipy import ndimage
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.inference.scaling import Scaling
 from seisdeblur.io.volume import Volume
-from seisdeblur.io.wells.well import Well
+from seisdeblur.wells.well import Well
 
 SMOOTHING_MS = 40.0
 """The Gaussian width that leaves of a log what lies below the seismic band, about 4 Hz."""

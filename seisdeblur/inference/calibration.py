@@ -10,11 +10,11 @@ from seisdeblur.inference.background import smoothed_log
 from seisdeblur.inference.invert import Assumptions
 from seisdeblur.inference.scaling import Scaling
 from seisdeblur.io.volume import Volume
-from seisdeblur.io.wells.well import Well
 from seisdeblur.physics import estimation
 from seisdeblur.physics.forward import forward_matrix, reflectivity
 from seisdeblur.physics.inversion import prior_covariance
 from seisdeblur.physics.wavelets import rotated
+from seisdeblur.wells.well import Well
 
 _HALF_WAVELET_MS, _MOST_SHIFT_MS, _PRIOR_LENGTH_MS = 80, 24, 8
 _USUAL_NOISE, _LEAST_NOISE = 0.2, 0.05

@@ -23,7 +23,6 @@ from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.stores import Store
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.io.wavelet import read_wavelet
-from seisdeblur.io.wells.well import Well
 from seisdeblur.jobs.streaming import Run, claim_outputs, identity, sidecar, stream_to_files
 from seisdeblur.jobs.wells import usable_wells
 from seisdeblur.physics import wavelets
@@ -32,6 +31,7 @@ from seisdeblur.physics.forward import reflectivity
 from seisdeblur.quality.metrics import correlation
 from seisdeblur.quality.ties import FEWEST_SAMPLES, shared_samples
 from seisdeblur.quality.views import Result
+from seisdeblur.wells.well import Well
 
 log = logging.getLogger(__name__)
 

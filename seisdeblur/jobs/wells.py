@@ -7,8 +7,8 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.inference.scaling import Scaling
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
-from seisdeblur.io.wells.well import Well, read_wells
 from seisdeblur.quality.ties import FEWEST_SAMPLES, shared_samples
+from seisdeblur.wells.well import Well, read_wells
 
 log = logging.getLogger(__name__)
 

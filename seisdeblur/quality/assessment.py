@@ -11,11 +11,11 @@ from seisdeblur.inference.deblur import Deblur
 from seisdeblur.inference.memory import run_in_memory
 from seisdeblur.inference.seismic import SeismicTie
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.wells.well import Well
 from seisdeblur.quality import summary
 from seisdeblur.quality.report import render_report
 from seisdeblur.quality.ties import Track, shared_samples, tie
 from seisdeblur.quality.views import Result, Section
+from seisdeblur.wells.well import Well
 
 FORMAT_VERSION = 1
 

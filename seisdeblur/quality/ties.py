@@ -9,9 +9,9 @@ from seisdeblur.arrays import Floats, Mask
 from seisdeblur.inference.scaling import Scaling
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
-from seisdeblur.io.wells.las import IMPEDANCE_UNITS
-from seisdeblur.io.wells.well import Well
 from seisdeblur.quality.metrics import TREND_SAMPLES, correlation, rmse, trend
+from seisdeblur.wells.las import IMPEDANCE_UNITS
+from seisdeblur.wells.well import Well
 
 FEWEST_SAMPLES = 12
 _MOST_SHIFT = 10  # samples of the coarse grid

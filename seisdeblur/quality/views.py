@@ -10,7 +10,7 @@ from seisdeblur.inference.survey import sample_cells
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.stores import Store
 from seisdeblur.io.volume import Axis, Volume
-from seisdeblur.io.wells.well import Well
+from seisdeblur.wells.well import Well
 
 _SECTION_SAMPLES = 2_000_000
 

@@ -8,8 +8,8 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.tables import Numbers, read_numbers
-from seisdeblur.io.wells.las import FOOT, Log
-from seisdeblur.io.wells.table import WellEntry
+from seisdeblur.wells.las import FOOT, Log
+from seisdeblur.wells.table import WellEntry
 
 _DEPTHS = {"md": "md|measured", "tvdss": "tvd_?ss|z", "tvd": "tvd(kb)?"}
 _TIMES = {"twt": "twt|two", "owt": "owt|one"}

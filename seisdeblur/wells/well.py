@@ -10,10 +10,10 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import Volume
-from seisdeblur.io.wells.checkshot import log_times
-from seisdeblur.io.wells.deviation import well_path
-from seisdeblur.io.wells.las import FOOT, read_log
-from seisdeblur.io.wells.table import WellEntry, read_well_table
+from seisdeblur.wells.checkshot import log_times
+from seisdeblur.wells.deviation import well_path
+from seisdeblur.wells.las import FOOT, read_log
+from seisdeblur.wells.table import WellEntry, read_well_table
 
 _FARTHEST_TRACES = 20  # a well further than this from a 2-D line is not on it
 
