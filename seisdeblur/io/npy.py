@@ -35,6 +35,7 @@ class _Counted(Volume):
                 f"{len(shape) - 1}."
             )
         self.name, self.shape, self.dtype, self.warnings = name, shape, dtype, []
+        self.null = options.null
         self.vertical = options.vertical_axis % len(shape)
         lateral = (1, 1, *shape[: self.vertical], *shape[self.vertical + 1 :])[-2:]
         check_size(name, math.prod(lateral), shape[self.vertical])
@@ -46,8 +47,8 @@ class _Counted(Volume):
 
 
 class ArrayVolume(_Counted):
-    def __init__(self, name: str, array: Array) -> None:
-        super().__init__(name, array.shape, array.dtype, ReadOptions())
+    def __init__(self, name: str, array: Array, null: float | None = None) -> None:
+        super().__init__(name, array.shape, array.dtype, ReadOptions(null=null))
         self._cube = _as_cube(array, -1)
 
     def read_stored(self, traces: Integers) -> tuple[Array, Mask]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io import nulls
+from seisdeblur.io.units import CoordinateUnit
 
 MAX_SAMPLES = 100_000
 MAX_TRACES = 200_000_000
@@ -23,6 +25,7 @@ class ReadOptions:
     interval: float | None = None
     domain: Domain = "time"
     vertical_axis: int = -1
+    null: float | None = None
 
 
 @dataclass(frozen=True)
@@ -90,12 +93,25 @@ def _nearest(numbers: Integers, wanted: Integers) -> Integers:
 
 
 class Volume(ABC):
-    """Traces that any thread may read, in any order."""
+    """Traces that any thread may read, in any order.
+
+    Attributes:
+        null: the user's own null value, beside those that every file may hold.
+        has_times: whether headers place the samples in time or depth. An array starts at 0 for
+            want of a header, even if it was given an interval.
+        has_lines: whether a trace can be named by inline and crossline. An array counts its lines
+            from 0; a SEG-Y file in which none were found has none.
+        coordinate_unit: the unit of `coordinates`.
+    """
 
     name: str
     grid: Grid
     axis: Axis
     warnings: list[str]
+    null: float | None = None
+    has_times: bool = False
+    has_lines: bool = True
+    coordinate_unit: CoordinateUnit = "m"
 
     def read(self, traces: Integers) -> Floats:
         """Float32 samples of shape traces.shape + (n_samples,). Trace -1 reads as NaN."""
@@ -115,6 +131,13 @@ class Volume(ABC):
             values[present], dead[present] = stored, flags
         return values, dead
 
+    def read_with_nulls(self, traces: Integers) -> tuple[Floats, Mask]:
+        """The samples as stored, and which are null by their value or lie in a dead trace."""
+        values, dead = self.read_flagged(traces)
+        null = nulls.flagged(values, self.null)
+        null[dead] = True
+        return values, null
+
     @abstractmethod
     def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
         """A new array of (n, n_samples) at the stored precision, and (n,) dead-trace flags."""
@@ -122,6 +145,14 @@ class Volume(ABC):
     def delays(self, traces: Integers) -> Floats:
         """The position of each trace's first sample, which may differ from the axis's."""
         return np.full(traces.shape, self.axis.positions[0])
+
+    def coordinates(self, traces: Integers) -> Floats | None:
+        """traces.shape + (2,): x and y, NaN for trace -1. None if the volume has no coordinates."""
+        return None
+
+    def metres_per_unit(self) -> Floats:
+        """(2,): the length of one unit of x and of y. Divide metres east and north by it."""
+        return np.ones(2)
 
     def array_layout(self) -> tuple[int, int]:
         """The number of axes that the volume has as an array, and which of them is vertical."""

@@ -32,6 +32,7 @@ class SegyVolume(Volume):
         interval = options.interval or (stored and stored / 1000)
         delays = self._delays(spread)
         self.axis = Axis(layout.n_samples, interval, float(delays[0]), options.domain)
+        self.null, self.has_times, self.has_lines = options.null, bool(interval), self.grid.numbered
 
         if not interval:
             self.warnings.append(
@@ -83,7 +84,14 @@ class SegyVolume(Volume):
             return super().delays(traces)
         return self._delays(self.records.read(np.maximum(traces, 0).ravel())).reshape(traces.shape)
 
-    def coordinates(self, traces: Integers) -> Floats:
+    def coordinates(self, traces: Integers) -> Floats | None:
+        spread = np.linspace(0, self.layout.n_traces - 1, 64).astype(int)
+        if not np.ptp(self._coordinates(spread), axis=0).any():
+            return None
+        points = self._coordinates(np.maximum(traces, 0).ravel()).reshape(*traces.shape, 2)
+        return np.where(traces[..., None] >= 0, points, np.nan)
+
+    def _coordinates(self, traces: Integers) -> Floats:
         """(n, 2): the CDP x and y of these traces, or the source's if those are blank."""
         rows = np.concatenate(
             [
