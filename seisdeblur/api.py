@@ -89,7 +89,7 @@ def deblur(
     def as_volume(name: str, values: ArrayLike) -> ArrayVolume:
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(values.astype(np.float32), np.nan)
-        return ArrayVolume(name, np.asarray(values))
+        return ArrayVolume(name, np.asarray(values), null)
 
     if tile is not None and tile < 1:
         raise SeisdeblurError(f"tile: {tile} is too small. Give a positive number of traces.")

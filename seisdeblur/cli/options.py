@@ -98,6 +98,7 @@ def read_options(
     interval: float | None,
     domain: Literal["time", "depth"],
     vertical_axis: int,
+    null: float | None,
 ) -> "ReadOptions":
     from seisdeblur.io.volume import ReadOptions
 
@@ -111,7 +112,7 @@ def read_options(
         pair = int(match[1]), int(match[2])
     if interval is not None and not 0 < interval < 1e6:
         raise SeisdeblurError(f"--interval {interval}: give a positive step, such as 4 for 4 ms.")
-    return ReadOptions(pair, sample_format, interval, domain, vertical_axis)
+    return ReadOptions(pair, sample_format, interval, domain, vertical_axis, null)
 
 
 def parse_limits(option: str, text: str | None) -> tuple[float, float] | None:

@@ -69,7 +69,9 @@ def apply(
     merge: shared.Merge = None,
 ) -> None:
     """Deblur impedance, and write metrics and a report beside it. Running it again resumes."""
-    reading = shared.read_options(header_bytes, sample_format, interval, domain, vertical_axis)
+    reading = shared.read_options(
+        header_bytes, sample_format, interval, domain, vertical_axis, null
+    )
     limits = (
         shared.parse_limits("--inlines", inlines),
         shared.parse_limits("--crosslines", crosslines),
@@ -145,7 +147,9 @@ def invert(
     merge: shared.Merge = None,
 ) -> None:
     """Invert seismic for impedance, which `apply` can then deblur."""
-    reading = shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis)
+    reading = shared.read_options(
+        header_bytes, sample_format, interval, "time", vertical_axis, null
+    )
     limits = (
         shared.parse_limits("--inlines", inlines),
         shared.parse_limits("--crosslines", crosslines),
@@ -192,8 +196,7 @@ def info(
 
     facts = describe(
         file,
-        shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis),
-        null,
+        shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis, null),
     )
     for warning in facts.get("warnings", []):
         log.warning("%s: %s", file, warning)

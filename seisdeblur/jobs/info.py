@@ -14,7 +14,7 @@ from seisdeblur.io.volume import ReadOptions, Volume
 _MOST_SAMPLES = 2**28
 
 
-def describe(path: Path, options: ReadOptions, null: float | None) -> dict[str, Any]:
+def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
     kind = recognise(path)
     if kind == "model":
         from seisdeblur.models.file import load_model  # only this needs torch
@@ -75,12 +75,12 @@ def describe(path: Path, options: ReadOptions, null: float | None) -> dict[str, 
         "samples": axis.n_samples,
         "interval": round(1000 * axis.interval) if axis.interval else None,
         "start": axis.start,
-        **_statistics(volume, int(present.sum()), null),
+        **_statistics(volume, int(present.sum())),
         "warnings": volume.warnings,
     }
 
 
-def _statistics(volume: Volume, n_traces: int, null: float | None) -> dict[str, Any]:
+def _statistics(volume: Volume, n_traces: int) -> dict[str, Any]:
     """Of every trace, or of evenly spaced ones in a file of over 2^28 samples."""
     n_samples = volume.axis.n_samples
     traces = np.arange(0, n_traces, -(-n_traces * n_samples // _MOST_SAMPLES))
@@ -94,7 +94,7 @@ def _statistics(volume: Volume, n_traces: int, null: float | None) -> dict[str, 
             values = stored.astype(float)
             finite = values[np.isfinite(values)]
             total += finite.sum()
-        flagged = nulls.flagged(values, null) | dead[:, None]
+        flagged = nulls.flagged(values, volume.null) | dead[:, None]
         above, signed = values[~flagged & (values > 0)], values[~nulls.padding(values, flagged)]
         for name, part in (("all", finite), ("positive", above), ("signed", signed)):
             extremes[name] += [float(part.min()), float(part.max())] if part.size else []

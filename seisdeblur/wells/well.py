@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import Volume
 from seisdeblur.wells.checkshot import log_times
 from seisdeblur.wells.deviation import well_path
@@ -125,7 +124,7 @@ def _wellhead(table: Path, entry: WellEntry, volume: Volume) -> tuple[int, int] 
     """The row and column of a well given by lines or by trace; (-1, -1) if it is off the grid."""
     grid = volume.grid
     if entry.inline is not None and entry.crossline is not None:
-        if isinstance(volume, SegyVolume) and not grid.numbered:
+        if not volume.has_lines:
             raise SeisdeblurError(
                 f"{table}: {volume.name} has no line numbers. Place the wells by trace, or by x "
                 "and y."
@@ -146,15 +145,16 @@ def _follow(
     volume: Volume, head: tuple[int, int] | None, entry: WellEntry, offsets: Floats
 ) -> Integers | None:
     """(n_samples, 2) rows and columns along the well; None if coordinates cannot help."""
-    if not isinstance(volume, SegyVolume) or (head and (min(head) < 0 or not offsets.any())):
+    if head and (min(head) < 0 or not offsets.any()):
         return None
     grid = volume.grid
     cells = np.flatnonzero(grid.traces.ravel() >= 0)
     cells = cells[np.linspace(0, len(cells) - 1, 499).astype(int)] if grid.is_cube else cells
     places = np.stack(np.divmod(cells, grid.traces.shape[1]), axis=1)
     points = volume.coordinates(grid.traces.flat[cells])
-    if not np.ptp(points, axis=0).any():
+    if points is None:
         return None
+    offsets = offsets / volume.metres_per_unit()
     if not grid.is_cube:
         start = points[max(head)] if head else np.array([entry.x, entry.y], float)
         distance, nearest = KDTree(points).query(start + offsets)
