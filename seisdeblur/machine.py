@@ -3,7 +3,9 @@
 import ctypes
 import os
 import platform
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from seisdeblur.errors import SeisdeblurError
 
@@ -49,3 +51,25 @@ def fast_dtype(device: "torch.device") -> "torch.dtype":
         return torch.bfloat16 if native else torch.float16
     native = device.type == "cpu" and torch.cpu._is_avx512_bf16_supported()
     return torch.bfloat16 if native else torch.float32
+
+
+@contextmanager
+def exact_float32() -> Iterator[None]:
+    """Turn off TF32, in which a GPU keeps only 10 bits of a float32's mantissa.
+
+    The setting is the whole process's, so enter this once around all threads.
+    """
+    import torch
+
+    cudnn: Any = torch.backends.cudnn
+    recent = hasattr(cudnn, "conv")  # from torch 2.9, where reading the older flag can raise
+    switches = [cudnn.conv if recent else cudnn, torch.backends.cuda.matmul]
+    name, off = ("fp32_precision", "ieee") if recent else ("allow_tf32", False)
+    before = [getattr(switch, name) for switch in switches]
+    try:
+        for switch in switches:
+            setattr(switch, name, off)
+        yield
+    finally:
+        for switch, value in zip(switches, before, strict=True):
+            setattr(switch, name, value)
