@@ -20,6 +20,7 @@ from seisdeblur.synthetic import wedges
 from seisdeblur.synthetic.blurs import survey_blur
 from seisdeblur.synthetic.config import DatasetConfig
 from seisdeblur.synthetic.layers import layered_earth
+from seisdeblur.synthetic.recipe import dataset_recipe
 from seisdeblur.synthetic.store import SPLITS, Dataset, Pair, Split, write_dataset
 from seisdeblur.synthetic.training_image import image_patch
 
@@ -70,28 +71,30 @@ def build_dataset(
                     progress(done, total)
 
         target = _part(path, shard) if shard else path
-        write_dataset(target, config, shape, {s: (len(indices[s]), pairs(s)) for s in SPLITS})
+        splits = {s: (len(indices[s]), pairs(s)) for s in SPLITS}
+        write_dataset(target, config, shape, splits, dataset_recipe(config))
 
 
 def merge_dataset(config: DatasetConfig, path: Path, n_shards: int) -> None:
     """Join the shards into the file that one process would have built, and remove them."""
     with ExitStack() as stack:
-        parts = []
+        parts, recipe = [], dataset_recipe(config)
         for shard in (Shard(index, n_shards) for index in range(n_shards)):
             remedy = f"Run `seisdeblur dataset` with --shard {shard}, then merge again."
             if not _part(path, shard).exists():
                 raise SeisdeblurError(f"{path}: shard {shard} is missing. {remedy}")
             parts.append(stack.enter_context(Dataset(_part(path, shard))))
-            if parts[-1].config != config:
+            if parts[-1].config != config or parts[-1].recipe not in (recipe, None):
                 raise SeisdeblurError(
-                    f"{path}: shard {shard} comes from another configuration. {remedy}"
+                    f"{path}: shard {shard} comes from another configuration or version. {remedy}"
                 )
         require_space(path, sum(part.path.stat().st_size for part in parts))
         splits = {
             s: (sum(p.counts[s] for p in parts), chain(*(p.pairs(s) for p in parts)))
             for s in SPLITS
         }
-        write_dataset(path, config, parts[0].shape, dict(splits.items()))
+        known = all(part.recipe for part in parts)  # the first release stored none
+        write_dataset(path, config, parts[0].shape, dict(splits), recipe if known else None)
     for part in parts:
         part.path.unlink()
 

@@ -1,6 +1,8 @@
 """The dataset file: HDF5 with `sharp` and `blurred` arrays under `train` and `validation`."""
 
 import hashlib
+import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Literal, Self
@@ -25,8 +27,12 @@ def write_dataset(
     config: DatasetConfig,
     shape: tuple[int, int],
     splits: dict[Split, tuple[int, Iterable[Pair]]],
+    recipe: str | None = None,
 ) -> None:
-    """Stream pairs to a new file. Each split gives its number of pairs, and then the pairs."""
+    """Stream pairs to a new file. Each split gives its number of pairs, and then the pairs.
+
+    Pairs that were picked from another dataset have no recipe, and are known by their checksum.
+    """
     digest = hashlib.sha256()
     with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
         for split, (count, pairs) in splits.items():
@@ -47,6 +53,8 @@ def write_dataset(
             config=config.model_dump_json(),
             sha256=digest.hexdigest(),
         )
+        if recipe:
+            file.attrs["recipe"] = recipe
 
 
 class Dataset:
@@ -63,11 +71,12 @@ class Dataset:
             if not newer:
                 self.config = DatasetConfig.model_validate_json(attributes["config"])
                 self.sha256 = str(attributes["sha256"])
+                self.recipe: str | None = attributes.get("recipe")
                 self._arrays = {
                     s: (self._file[f"{s}/sharp"], self._file[f"{s}/blurred"]) for s in SPLITS
                 }
-        except (OSError, KeyError, ValueError) as error:
-            raise self._damaged() from error
+        except (OSError, KeyError, ValueError, RuntimeError) as error:
+            raise self._unreadable(error) from error
         if newer:
             raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to read it.")
         self.shape: tuple[int, int] = self._arrays["train"][0].shape[1:]
@@ -78,17 +87,29 @@ class Dataset:
         """The scaling of the models that can learn from it."""
         return "unit" if self.config.geology.kind == "wedges" else "log"
 
+    @property
+    def whole_recipe(self) -> str | None:
+        """The recipe, unless this is only a shard of what it makes."""
+        counts = {"train": self.config.pairs, "validation": self.config.validation_pairs}
+        return self.recipe if self.counts == counts else None
+
     def pair(self, split: Split, index: int) -> Pair:
         sharp, blurred = self._arrays[split]
         try:
             return sharp[index], blurred[index]
         except OSError as error:
-            raise self._damaged() from error
+            raise self._unreadable(error) from error
 
     def pairs(self, split: Split) -> Iterator[Pair]:
         return (self.pair(split, index) for index in range(self.counts[split]))
 
-    def _damaged(self) -> SeisdeblurError:
+    def _unreadable(self, error: Exception) -> SeisdeblurError:
+        # HDF5 quotes the number when a system call failed, and then the file is not to blame.
+        if failed_call := re.search(r"errno = ([1-9]\d*)", str(error)):
+            return SeisdeblurError(
+                f"{self.path}: could not be read: {os.strerror(int(failed_call[1]))}. Keep the "
+                "file, and run the same command again once it can be read."
+            )
         return SeisdeblurError(
             f"{self.path}: not a seisdeblur dataset, or a damaged one. Build it with `seisdeblur "
             "dataset`."
