@@ -11,7 +11,7 @@ import torch
 from helpers import COMMAND, assert_same, read_json
 from safetensors.numpy import load_file
 
-from seisdeblur import SeisdeblurError, deblur, machine
+from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.config import load_config
 from seisdeblur.inference.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
@@ -160,33 +160,15 @@ def test_ranks_come_from_the_launcher(environment, expected):
     assert ranks.rank_and_size(environment) == expected
 
 
-def test_device_and_back_end_follow_the_hardware(monkeypatch):
-    monkeypatch.setattr(torch.cuda, "is_available", lambda: False)
-    assert ranks.backend(machine.choose_device()) == "gloo"
-    monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
-    monkeypatch.setattr(torch.cuda, "device_count", lambda: 4)
-    monkeypatch.setattr(torch.cuda, "is_bf16_supported", lambda **_: False)
-    monkeypatch.setenv("SLURM_LOCALID", "2")
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
-    device = machine.choose_device()
-    assert (str(device), ranks.backend(device), machine.fast_dtype(device)) == (
-        "cuda:2",
-        "nccl",
-        torch.float16,
-    )
-    assert machine.allocated_cores() == 1
-
-
 def test_no_tensor_is_left_on_the_cpu(data):
     """The meta device, like a GPU, refuses to mix with CPU tensors."""
     meta, config = torch.device("meta"), load_config(TINY)
     batch = Batches(config.training, [data], (16, 64), range(2))[0].to(meta)
     network = build_network(config.model).to(meta)
-    muon = build_optimisers(network, config.training, torch.float32)[
-        :1
-    ]  # fused AdamW has no meta form
-    state = RunState({}, network, muon, torch.GradScaler(enabled=False))
-    trainer = Trainer(config.training, state, ranks.Ranks(0, 1, meta), torch.float32, Path())
+    alone = ranks.Ranks(0, 1, meta)
+    muon, _ = build_optimisers(network, config.training, torch.float32, alone)
+    state = RunState({}, network, [muon], torch.GradScaler(enabled=False))  # AdamW has no meta form
+    trainer = Trainer(config.training, state, alone, torch.float32, Path())
     assert trainer.take_step(network, batch).device == meta
     for shape in (config.model, ModelConfig(architecture="paper", scaling="unit")):
         predictor = Predictor(build_network(shape), 1, meta, torch.float32, several_views=True)

@@ -8,7 +8,7 @@ import typer
 from seisdeblur import __version__
 from seisdeblur.cli import console, learning, volumes
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.machine import reuse_memory
+from seisdeblur.machine import forbid_pinning, reuse_memory
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (volumes.apply, volumes.info, volumes.demo, volumes.invert):
@@ -40,6 +40,7 @@ def _top(
 
 def main() -> None:
     console.show_log()
+    forbid_pinning()
     reuse_memory()
     try:
         app(prog_name="seisdeblur")

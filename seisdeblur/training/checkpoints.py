@@ -1,5 +1,6 @@
 """The checkpoint of a run, from which it resumes on any number of ranks."""
 
+import io
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,44 @@ from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.network import Network
 
 FORMAT_VERSION = 2
+CHECKPOINT_FILE = "checkpoint.pt"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    path: Path
+    recipe: dict[str, Any]
+    contents: dict[str, Any]
+
+
+def read_checkpoint(folder: Path) -> Checkpoint | None:
+    """The folder's checkpoint, if it has one."""
+    path = folder / CHECKPOINT_FILE
+    try:
+        raw = path.read_bytes()  # apart from parsing, to tell a failing disk from a bad file
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise SeisdeblurError(
+            f"{path}: could not be read: {error.strerror}. Keep the file, and run the same command "
+            "again once it can be read."
+        ) from error
+    try:
+        contents = torch.load(io.BytesIO(raw), map_location="cpu", weights_only=True)
+        version, recipe = contents["format_version"], contents["recipe"]
+    except MemoryError:
+        raise
+    except Exception as error:  # torch raises many kinds
+        raise SeisdeblurError(
+            f"{path}: the checkpoint is damaged. Restore it from a copy, or use a new run folder."
+        ) from error
+    if version > FORMAT_VERSION:
+        raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to resume it.")
+    if version == 1:
+        contents["network"] = from_version_1(contents["network"])
+        for state in contents["optimisers"]:
+            state["state"] = {key: from_version_1(t) for key, t in state["state"].items()}
+    return Checkpoint(path, recipe, contents)
 
 
 @dataclass
@@ -24,6 +63,7 @@ class RunState:
     network: Network
     optimisers: list[Optimizer]
     scaler: torch.GradScaler
+    dataset_recipes: list[str | None] = field(default_factory=list)
     step: int = 0
     history: list[dict[str, float]] = field(default_factory=list)
 
@@ -31,44 +71,54 @@ class RunState:
         contents = {
             "format_version": FORMAT_VERSION,
             "recipe": self.recipe,
+            "dataset_recipes": self.dataset_recipes,
             "network": self.network.state_dict(),
             "optimisers": [optimiser.state_dict() for optimiser in self.optimisers],
             "scaler": self.scaler.state_dict(),
             "step": self.step,
             "history": self.history,
         }
-        with replacing(folder / "checkpoint.pt") as temporary, temporary.open("wb") as file:
-            torch.save(contents, file)
+        raw = io.BytesIO()  # torch would hide a full disk behind an error of its own
+        torch.save(contents, raw)
+        with replacing(folder / CHECKPOINT_FILE) as temporary:
+            temporary.write_bytes(raw.getbuffer())
         write_text(
             folder / "history.jsonl", "".join(json.dumps(row) + "\n" for row in self.history)
         )
 
-    def resume(self, folder: Path) -> None:
-        """Load the folder's checkpoint, if it has one."""
-        path = folder / "checkpoint.pt"
-        if not path.exists():
-            return
-        try:
-            contents = torch.load(path, map_location="cpu", weights_only=True)
-            version, recipe = contents["format_version"], contents["recipe"]
-        except Exception as error:  # torch raises many kinds
+    def resume(self, checkpoint: Checkpoint) -> None:
+        contents = checkpoint.contents
+        changed = [
+            key
+            for key, value in checkpoint.recipe.items()
+            if key != "dataset" and not _agrees(value, self.recipe.get(key))
+        ]
+        if not self._has_datasets_of(checkpoint):
+            changed.append("dataset")
+        if changed:
             raise SeisdeblurError(
-                f"{path}: the checkpoint is damaged. Delete it to train from the start."
-            ) from error
-        if version > FORMAT_VERSION:
-            raise SeisdeblurError(f"{path}: made by a newer seisdeblur. Upgrade to resume it.")
-        if changed := [key for key, value in recipe.items() if self.recipe.get(key) != value]:
-            raise SeisdeblurError(
-                f"{path}: this run began with another {', '.join(changed)}. Restore that, or use a "
-                "new run folder."
+                f"{checkpoint.path}: this run began with another {', '.join(changed)}. Restore "
+                "that, or use a new run folder."
             )
-        if version == 1:
-            contents["network"] = from_version_1(contents["network"])
-            for state in contents["optimisers"]:
-                state["state"] = {key: from_version_1(t) for key, t in state["state"].items()}
         self.network.load_state_dict(contents["network"])
         for optimiser, state in zip(self.optimisers, contents["optimisers"], strict=True):
             optimiser.load_state_dict(state)
         if contents["scaler"]:
             self.scaler.load_state_dict(contents["scaler"])
         self.step, self.history = contents["step"], contents["history"]
+
+    def _has_datasets_of(self, checkpoint: Checkpoint) -> bool:
+        """Each dataset has the same pairs as before, or was built again from the same recipe."""
+        digests = checkpoint.recipe["dataset"]
+        recipes = checkpoint.contents.get("dataset_recipes") or [None] * len(digests)
+        return len(digests) == len(self.dataset_recipes) and all(
+            digests[i] == self.recipe["dataset"][i] or (recipe and recipe == recipes[i])
+            for i, recipe in enumerate(self.dataset_recipes)
+        )
+
+
+def _agrees(stored: Any, now: Any) -> bool:
+    """Keys that were added after the checkpoint was written are no change."""
+    if isinstance(stored, dict) and isinstance(now, dict):
+        return stored.items() <= now.items()
+    return bool(stored == now)

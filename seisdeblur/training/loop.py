@@ -2,24 +2,21 @@
 
 import logging
 import math
-import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import torch
-from threadpoolctl import threadpool_limits
 from torch import Tensor, nn
 from torch.nn.parallel import DistributedDataParallel
-from torch.utils.data import DataLoader
 
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.progress import Progress
 from seisdeblur.synthetic.store import Dataset
 from seisdeblur.training.checkpoints import RunState
 from seisdeblur.training.config import TrainingConfig
-from seisdeblur.training.examples import Batch, Batches, stack, whole_example
+from seisdeblur.training.examples import Batch, stack, whole_example
 from seisdeblur.training.losses import LOSSES, errors
 from seisdeblur.training.optimisers import gradient_limit, learning_rate
 from seisdeblur.training.ranks import Ranks
@@ -37,26 +34,17 @@ class Trainer:
 
     def run(
         self,
-        batches: Batches,
-        workers: int,
+        batches: Iterable[Batch],
         validation: Path,
         stop_requested: Callable[[], bool],
         progress: Progress,
     ) -> None:
         """Train to the last step, or until any rank is asked to stop."""
         config, state, ranks = self.config, self.state, self.ranks
-        loader = DataLoader(
-            batches,
-            batch_size=None,
-            sampler=range(state.step, config.steps),
-            num_workers=workers,
-            worker_init_fn=_start_worker,
-            pin_memory=ranks.device.type == "cuda",
-        )
         network = DistributedDataParallel(state.network) if ranks.size > 1 else state.network
         losses, started = [], time.monotonic()
-        for batch in loader:
-            loss = self.take_step(network, batch.to(ranks.device))
+        for batch in batches:
+            loss = self.take_step(network, batch)
             # Ranks see a signal at different steps. They must stop at the same one.
             total, stopping = ranks.sum(loss.item(), stop_requested())
             if not math.isfinite(total):
@@ -86,22 +74,25 @@ class Trainer:
         ranks.sum(0)  # nobody leaves before the checkpoint is on disk
 
     def take_step(self, network: nn.Module, batch: Batch) -> Tensor:
-        """Update the weights, and return this rank's part of the mean loss."""
+        """Update the weights. Return this rank's part of the mean loss, or NaN if they diverge."""
         config, state = self.config, self.state
         loss = LOSSES[config.loss](batch, *self._predict(network, batch)).sum() / config.batch
         network.zero_grad()
-        torch.autograd.backward(
-            state.scaler.scale(loss * self.ranks.size)
-        )  # DDP averages over ranks
+        # DDP averages over the ranks, and the parts must be added.
+        torch.autograd.backward(state.scaler.scale(loss * self.ranks.size))
         for optimiser in state.optimisers:
             optimiser.param_groups[0]["lr"] = learning_rate(config, state.step)
             state.scaler.unscale_(optimiser)
-        nn.utils.clip_grad_norm_(network.parameters(), gradient_limit(config))
-        for optimiser in state.optimisers:
-            state.scaler.step(optimiser)
+        finite = nn.utils.clip_grad_norm_(network.parameters(), gradient_limit(config)).isfinite()
+        # float16 overflows now and then. The scaler would skip only the optimiser where it
+        # happened, but the joint clip has spoilt the other's gradients too.
+        scaled = state.scaler.is_enabled()
+        if not scaled or finite:
+            for optimiser in state.optimisers:
+                optimiser.step()
         state.scaler.update()
         state.step += 1
-        return loss.detach()
+        return loss.detach() if scaled else loss.detach().where(finite, torch.nan)
 
     def _predict(self, network: nn.Module, batch: Batch) -> tuple[Tensor, Tensor]:
         if self.dtype == torch.float32:
@@ -139,13 +130,3 @@ class Trainer:
             "validation_rmse": rmse / count,
             "validation_gain_db": gain / max(blurred, 1),
         }
-
-
-def _start_worker(_: int) -> None:
-    """Slurm signals the loader's workers too. They must live until the checkpoint is written."""
-    threadpool_limits(1)
-    for name in ("SIGUSR1", "SIGTERM", "SIGINT"):
-        if hasattr(signal, name):
-            signal.signal(
-                getattr(signal, name), signal.SIG_IGN if name != "SIGTERM" else lambda *_: None
-            )

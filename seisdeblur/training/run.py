@@ -2,32 +2,38 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any, TypeVar
 
 import torch
 from threadpoolctl import threadpool_limits
 
 from seisdeblur import __version__
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.machine import allocated_cores, fast_dtype
+from seisdeblur.machine import allocated_cores, exact_float32, fast_dtype, given_cores
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import Model, build_network, load_model, save_model
 from seisdeblur.models.network import Network
 from seisdeblur.models.profile import HOP
 from seisdeblur.progress import Progress, silent
+from seisdeblur.settings import Settings
 from seisdeblur.shards import Shard
 from seisdeblur.synthetic.store import Dataset
-from seisdeblur.training.checkpoints import RunState
+from seisdeblur.training.checkpoints import CHECKPOINT_FILE, RunState, read_checkpoint
 from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batches
+from seisdeblur.training.loader import load_batches
 from seisdeblur.training.loop import Trainer
 from seisdeblur.training.optimisers import build_optimisers
-from seisdeblur.training.ranks import join_ranks
+from seisdeblur.training.ranks import Ranks, join_ranks
 
 log = logging.getLogger(__name__)
 
 MODEL_FILE = "model.safetensors"
 _FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "mix"}
+_MAX_WORKERS = 16  # each holds a copy of torch in memory
+_Section = TypeVar("_Section", bound=Settings)
 
 
 def train(
@@ -48,7 +54,10 @@ def train(
         with Dataset(path) as dataset:
             datasets.append(dataset)
     start = load_model(init) if init else None
-    network = _first_network(shape, start, datasets[0], config.seed)
+    checkpoint = read_checkpoint(folder)
+    begun = checkpoint.recipe if checkpoint else {}
+    config = _with_defaults(config, {k: v for k, v in begun.items() if k not in _FREE_TO_CHANGE})
+    network = _first_network(shape, start, begun.get("model", {}), datasets[0], config.seed)
     _check(config, network, datasets, folder)
     patch = (
         min(config.patch[0], *(dataset.shape[0] for dataset in datasets)),
@@ -65,38 +74,41 @@ def train(
         | {"model": network.config.model_dump()}
     )
 
-    with join_ranks(device) as ranks, threadpool_limits(1, "blas"):
+    exact = exact_float32() if config.precision == "float32" else nullcontext()
+    with join_ranks(device) as ranks, threadpool_limits(1, "blas"), exact:
         if config.batch < ranks.size:
             raise SeisdeblurError(
                 f"training.batch is {config.batch}, too few for {ranks.size} ranks. Raise it."
             )
-        # On a CPU, drawing blurs takes about a quarter of the work. A GPU needs all it can get.
-        cores = allocated_cores()
-        workers = (
-            cores - 1
-            if ranks.device.type == "cuda"
-            else (cores + 2) // 4 * (network.config.scaling == "log")
-        )
-        torch.set_num_threads(cores - workers)
+        threads, workers = threads_and_workers(ranks, network.config)
+        torch.set_num_threads(threads)
         dtype = fast_dtype(ranks.device) if config.precision == "mixed" else torch.float32
         network.to(ranks.device)
         scaler = torch.GradScaler("cuda", enabled=dtype == torch.float16)
-        state = RunState(recipe, network, build_optimisers(network, config, dtype), scaler)
+        optimisers = build_optimisers(network, config, dtype, ranks)
+        state = RunState(recipe, network, optimisers, scaler, [d.whole_recipe for d in datasets])
+        if checkpoint:
+            state.resume(checkpoint)
         folder.mkdir(parents=True, exist_ok=True)
-        state.resume(folder)
         if ranks.rank == 0:
             log.info(
-                "Training from step %d to %d on %d rank(s), %s, %s.",
-                state.step,
-                config.steps,
-                ranks.size,
-                ranks.device,
-                dtype,
-            )
+                "Training from step %d to %d on %d rank(s): %s, %s, %d thread(s) and %d loader "
+                "worker(s) each.",
+                state.step, config.steps, ranks.size,
+                ranks.device.type, str(dtype).removeprefix("torch."), threads, workers,
+            )  # fmt: skip
         batches = Batches(config, paths, patch, Shard(ranks.rank, ranks.size).share(config.batch))
-        Trainer(config, state, ranks, dtype, folder).run(
-            batches, workers, data, stop_requested, progress
-        )
+        steps = range(state.step, config.steps)
+        try:
+            with load_batches(batches, steps, workers, ranks.device) as loaded:
+                Trainer(config, state, ranks, dtype, folder).run(
+                    loaded, data, stop_requested, progress
+                )
+        except torch.OutOfMemoryError as error:
+            raise SeisdeblurError(
+                f"{ranks.device}: out of memory. Train on more GPUs, or lower training.batch or "
+                "training.patch and use a new run folder."
+            ) from error
 
     if state.step >= config.steps and ranks.rank == 0:
         provenance = {
@@ -110,13 +122,36 @@ def train(
     return state.step >= config.steps
 
 
+def threads_and_workers(ranks: Ranks, shape: ModelConfig) -> tuple[int, int]:
+    """How a rank divides its cores between the network and the loader."""
+    cores = given_cores(ranks.core_sharers())
+    if ranks.device.type == "cuda":
+        # OMP_NUM_THREADS, which torchrun and many sites set to 1, must not starve the GPU.
+        return 1, min(cores - 1, _MAX_WORKERS)
+    cores = min(cores, allocated_cores())
+    # Drawing blurs takes about a quarter of the work, and only log scaling has them.
+    workers = min((cores + 2) // 4, _MAX_WORKERS) if shape.scaling == "log" else 0
+    return cores - workers, workers
+
+
+def _with_defaults(section: _Section, values: dict[str, Any]) -> _Section:
+    """Fill the keys that the user left out, so that a release's new defaults change no run."""
+    left_out = type(section).model_fields.keys() - section.model_fields_set
+    return section.model_copy(update={key: values[key] for key in left_out & values.keys()})
+
+
 def _first_network(
-    shape: ModelConfig | None, start: Model | None, dataset: Dataset, seed: int
+    shape: ModelConfig | None,
+    start: Model | None,
+    begun: dict[str, Any],
+    dataset: Dataset,
+    seed: int,
 ) -> Network:
     if start is None:
         torch.manual_seed(seed)
-        return build_network(shape or ModelConfig.model_validate({"scaling": dataset.scaling}))
-    if shape and shape != start.network.config:
+        shape = shape or ModelConfig.model_validate({"scaling": dataset.scaling})
+        return build_network(_with_defaults(shape, begun))
+    if shape and _with_defaults(shape, dict(start.network.config)) != start.network.config:
         raise SeisdeblurError(
             f"{start.name}: its shape differs from the [model] section. Remove that section."
         )
@@ -136,7 +171,7 @@ def _check(config: TrainingConfig, network: Network, datasets: list[Dataset], fo
                 f"the model needs some for {network.config.scaling} scaling. Use a dataset and a "
                 "model that match."
             )
-    if (folder / MODEL_FILE).exists() and not (folder / "checkpoint.pt").exists():
+    if (folder / MODEL_FILE).exists() and not (folder / CHECKPOINT_FILE).exists():
         raise SeisdeblurError(
             f"{folder}: holds a model but no checkpoint to resume. Use a new run folder."
         )
