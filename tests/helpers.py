@@ -1,6 +1,7 @@
 """Files written and read by segyio and lasio, as independent truth."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -67,26 +68,36 @@ def read_json(path):
     return json.loads(Path(path).read_text())
 
 
+def cause_in(message):
+    """A message without its paths and file names, since `empty.sgy` holds the word "empty"."""
+    return re.sub(r"\S*/\S*|\S+\.[A-Za-z]\S*", "", message)
+
+
 def rms(values):
-    return np.sqrt(np.nanmean(np.square(values, dtype=float)))
+    """Select the live samples first: a NaN or Inf among the values is a failure."""
+    assert np.isfinite(values).all()
+    return np.sqrt(np.mean(np.square(values, dtype=float)))
 
 
 def gain(truth, before, after):
-    return 20 * np.log10(rms(before - truth) / rms(after - truth))
+    """In dB, over the samples that both the truth and the input have."""
+    live = ~np.isnan(before - truth)
+    return 20 * np.log10(rms((before - truth)[live]) / rms((after - truth)[live]))
 
 
 def assert_same(actual, expected, share=1e-4):
-    """Equal to within a share of the range of values."""
-    span = np.nanmax(expected) - np.nanmin(expected)
-    np.testing.assert_allclose(actual, expected, rtol=0, atol=share * span)
+    """Equal to within a share of the range of values, with NaN in the same places."""
+    expected = np.asarray(expected)
+    finite = expected[np.isfinite(expected)]
+    assert finite.size, "there is nothing to compare"
+    assert np.shape(actual) == expected.shape
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=share * np.ptp(finite))
 
 
 def numbers_in(document):
+    """Every number of a JSON document, in order, but those of its provenance."""
     if isinstance(document, dict):
-        return [
-            number
-            for key, value in document.items()
-            if key != "provenance"
-            for number in numbers_in(value)
-        ]
+        return numbers_in([value for key, value in document.items() if key != "provenance"])
+    if isinstance(document, list):
+        return [number for value in document for number in numbers_in(value)]
     return [document] if isinstance(document, int | float) else []
