@@ -70,6 +70,18 @@ DomainOption = Annotated[
     Literal["time", "depth"],
     Option("--domain", help="What the vertical axis measures.", rich_help_panel=FILES),
 ]
+CoordinateBytes = Annotated[
+    str | None,
+    Option(metavar="X,Y", help="Trace header bytes of x and y.", rich_help_panel=FILES),
+]
+CoordinateScalar = Annotated[
+    int | None,
+    Option(metavar="N", help="Their true scalar: -100 divides by 100.", rich_help_panel=FILES),
+]
+CoordinateUnit = Annotated[
+    Literal["m", "ft", "arcsec", "degrees"] | None,
+    Option(help="Their true unit.", rich_help_panel=FILES),
+]
 VerticalAxis = Annotated[
     int, Option(metavar="N", help="The vertical axis of a .npy file.", rich_help_panel=FILES)
 ]
@@ -99,20 +111,41 @@ def read_options(
     domain: Literal["time", "depth"],
     vertical_axis: int,
     null: float | None,
+    coordinate_bytes: str | None,
+    coordinate_scalar: int | None,
+    coordinate_unit: CoordinateUnit,
 ) -> "ReadOptions":
     from seisdeblur.io.volume import ReadOptions
 
-    pair = None
-    if header_bytes is not None:
-        match = re.fullmatch(r"(\d{1,3})\s*[,/:]\s*(\d{1,3})", header_bytes)
-        if not match or not all(1 <= int(byte) <= 237 for byte in match.groups()):
-            raise SeisdeblurError(
-                f"--header-bytes {header_bytes}: give two positions from 1 to 237, such as 189,193."
-            )
-        pair = int(match[1]), int(match[2])
     if interval is not None and not 0 < interval < 1e6:
         raise SeisdeblurError(f"--interval {interval}: give a positive step, such as 4 for 4 ms.")
-    return ReadOptions(pair, sample_format, interval, domain, vertical_axis, null)
+    if coordinate_scalar is not None and not 0 < abs(coordinate_scalar) <= 10**9:
+        raise SeisdeblurError(
+            f"--coordinate-scalar {coordinate_scalar}: give a factor such as 1, or a divisor such "
+            "as -100."
+        )
+    return ReadOptions(
+        _parse_bytes("--header-bytes", header_bytes, "189,193"),
+        sample_format,
+        interval,
+        domain,
+        vertical_axis,
+        null,
+        _parse_bytes("--coordinate-bytes", coordinate_bytes, "181,185"),
+        coordinate_scalar,
+        "arc seconds" if coordinate_unit == "arcsec" else coordinate_unit,
+    )
+
+
+def _parse_bytes(option: str, text: str | None, example: str) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,3})\s*[,/:]\s*(\d{1,3})", text)
+    if not match or not all(1 <= int(byte) <= 237 for byte in match.groups()):
+        raise SeisdeblurError(
+            f"{option} {text}: give two positions from 1 to 237, such as {example}."
+        )
+    return int(match[1]), int(match[2])
 
 
 def parse_limits(option: str, text: str | None) -> tuple[float, float] | None:

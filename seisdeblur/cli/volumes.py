@@ -4,7 +4,7 @@ import logging
 import shlex
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -47,6 +47,9 @@ def apply(
     sample_format: shared.SampleFormat = None,
     interval: shared.Interval = None,
     domain: shared.DomainOption = "time",
+    coordinate_bytes: shared.CoordinateBytes = None,
+    coordinate_scalar: shared.CoordinateScalar = None,
+    coordinate_unit: shared.CoordinateUnit = None,
     vertical_axis: shared.VerticalAxis = -1,
     like: Annotated[
         Path | None,
@@ -70,7 +73,15 @@ def apply(
 ) -> None:
     """Deblur impedance, and write metrics and a report beside it. Running it again resumes."""
     reading = shared.read_options(
-        header_bytes, sample_format, interval, domain, vertical_axis, null
+        header_bytes,
+        sample_format,
+        interval,
+        domain,
+        vertical_axis,
+        null,
+        coordinate_bytes,
+        coordinate_scalar,
+        coordinate_unit,
     )
     limits = (
         shared.parse_limits("--inlines", inlines),
@@ -141,6 +152,9 @@ def invert(
     header_bytes: shared.HeaderBytes = None,
     sample_format: shared.SampleFormat = None,
     interval: shared.Interval = None,
+    coordinate_bytes: shared.CoordinateBytes = None,
+    coordinate_scalar: shared.CoordinateScalar = None,
+    coordinate_unit: shared.CoordinateUnit = None,
     vertical_axis: shared.VerticalAxis = -1,
     memory: shared.Memory = None,
     shard: shared.ShardOption = None,
@@ -148,7 +162,15 @@ def invert(
 ) -> None:
     """Invert seismic for impedance, which `apply` can then deblur."""
     reading = shared.read_options(
-        header_bytes, sample_format, interval, "time", vertical_axis, null
+        header_bytes,
+        sample_format,
+        interval,
+        "time",
+        vertical_axis,
+        null,
+        coordinate_bytes,
+        coordinate_scalar,
+        coordinate_unit,
     )
     limits = (
         shared.parse_limits("--inlines", inlines),
@@ -189,6 +211,10 @@ def info(
     header_bytes: shared.HeaderBytes = None,
     sample_format: shared.SampleFormat = None,
     interval: shared.Interval = None,
+    domain: shared.DomainOption = "time",
+    coordinate_bytes: shared.CoordinateBytes = None,
+    coordinate_scalar: shared.CoordinateScalar = None,
+    coordinate_unit: shared.CoordinateUnit = None,
     vertical_axis: shared.VerticalAxis = -1,
 ) -> None:
     """Show what a file holds, as seisdeblur reads it."""
@@ -196,27 +222,43 @@ def info(
 
     facts = describe(
         file,
-        shared.read_options(header_bytes, sample_format, interval, "time", vertical_axis, null),
+        shared.read_options(
+            header_bytes,
+            sample_format,
+            interval,
+            domain,
+            vertical_axis,
+            null,
+            coordinate_bytes,
+            coordinate_scalar,
+            coordinate_unit,
+        ),
     )
     for warning in facts.get("warnings", []):
         log.warning("%s: %s", file, warning)
     if as_json:
         console.print_json(facts)
         return
-    units = {"interval": " (µs, or thousandths of the depth unit)", "start": " (ms or depth units)"}
     for key, value in facts.items():
         if key != "warnings":
-            text = (
-                f"{value:.1%}"
-                if key == "null_share"
-                else f"{value:.7g}"
-                if isinstance(value, float)
-                else value
-            )
-            print(
-                f"{key.replace('_', ' '):18} "
-                + ("unknown" if value is None else f"{text}{units.get(key, '')}")
-            )
+            print(f"{key.replace('_', ' '):18} {_fact(key, value)}")
+
+
+def _fact(key: str, value: Any) -> str:
+    if value is None:
+        return "unknown"
+    if key == "null_share":
+        return f"{value:.1%}"
+    if key == "bin_size":
+        return " by ".join(f"{size:g}" for size in value) + " m"
+    if key == "corners":
+        places = (
+            ", ".join(f"{name} {number}" for name, number in corner.items() if number is not None)
+            for corner in value
+        )
+        return f"\n{'':19}".join(places)
+    units = {"interval": " (µs, or thousandths of the depth unit)", "start": " (ms or depth units)"}
+    return (f"{value:.7g}" if isinstance(value, float) else str(value)) + units.get(key, "")
 
 
 def demo(

@@ -1,107 +1,175 @@
-"""A second volume, read at the positions and times of a first."""
+"""A second volume, read like a first, and at its positions and times."""
 
-from functools import lru_cache
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from seisdeblur.arrays import Integers, Mask
+from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.matching import match_traces
+from seisdeblur.io.placement import spread_cells
+from seisdeblur.io.relabelled import Relabelled, order_warnings
+from seisdeblur.io.resampling import resampled
 from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import ReadOptions, Volume
 
-_LOBES = 6
-
 
 def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
-    """Open a further file of a job, with only those of the input's overrides that it needs."""
-    other = open_volume(path, ReadOptions(vertical_axis=reading.vertical_axis))
-    unnumbered = reading.header_bytes and isinstance(other, SegyVolume) and not other.grid.numbered
-    if unnumbered or (reading.interval and not other.axis.interval):
-        told = (
-            reading.header_bytes if unnumbered else None,
-            None,
-            other.axis.interval or reading.interval,
+    """Open a further file of a job. The warnings of the result name that file.
+
+    What the user said of the input holds for this file too, where it has the same fault.
+    """
+    other, first = _open_readable(path, reading), onto.segy
+    if other.segy is None:
+        if first is None:
+            return Aligned(other, onto, [])
+        borrows_headers = first is not onto
+        if borrows_headers and other.grid.traces.size == first.layout.n_traces:
+            return Aligned(Relabelled(other, first), onto, order_warnings(other, first))
+        return Aligned(other, onto, order_warnings(other, first))
+
+    segy = _with_lines(_corrected(other.segy, reading, first), reading, onto)
+    doubts = [*segy.sample_warnings, *segy.times.warnings, *(segy.xy.warnings if segy.xy else ())]
+    if first and first.layout.format != first.labelled_format == segy.layout.format:
+        doubts.append(f"It is read in format {segy.layout.format}, as labelled, unlike the input.")
+    return Aligned(segy, onto, [f"In {path}: {doubt}" for doubt in doubts])
+
+
+def _open_readable(path: Path, reading: ReadOptions) -> Volume:
+    """By its own headers, or if those are refused, with the input's format or line bytes."""
+    own = ReadOptions(domain=reading.domain, vertical_axis=reading.vertical_axis, null=reading.null)
+    try:
+        return open_volume(path, own)
+    except SeisdeblurError:
+        code, pair = reading.sample_format, reading.header_bytes
+        for told in ((code, None), (None, pair), (code, pair)):
+            with suppress(SeisdeblurError):
+                return open_volume(path, replace(own, sample_format=told[0], header_bytes=told[1]))
+        raise
+
+
+def _corrected(other: SegyVolume, reading: ReadOptions, first: SegyVolume | None) -> SegyVolume:
+    options = other.options
+    if other.times.stored_interval in (None, first.times.stored_interval if first else None):
+        options = replace(options, interval=reading.interval)
+    if reading.sample_format and other.suspected_format == reading.sample_format:
+        options = replace(options, sample_format=reading.sample_format)
+    if first and other.coordinate_labels == first.coordinate_labels:
+        options = replace(
+            options,
+            coordinate_scalar=reading.coordinate_scalar,
+            coordinate_unit=reading.coordinate_unit,
         )
-        other = open_volume(path, ReadOptions(*told, vertical_axis=reading.vertical_axis))
-    return Aligned(other, onto)
+    with suppress(SeisdeblurError):  # it may keep its coordinates elsewhere
+        return _reopened(other, replace(options, coordinate_bytes=reading.coordinate_bytes))
+    return _reopened(other, options)
+
+
+def _with_lines(other: SegyVolume, reading: ReadOptions, onto: Volume) -> SegyVolume:
+    """With its lines from the input's bytes, or from bytes that look likely, if those fit."""
+    lines = onto.grid.line_numbers()
+    pairs = [reading.header_bytes] if reading.header_bytes else []
+    if not other.has_lines and (guess := other.likely_line_bytes()):
+        pairs += [guess, guess[::-1]]
+    for pair in pairs:
+        with suppress(SeisdeblurError):
+            numbered = _reopened(other, replace(other.options, header_bytes=pair))
+            if lines is None or numbered.grid.path is not None:
+                return numbered
+            if numbered.grid.find(*lines).max() >= 0:
+                return numbered
+    return other
+
+
+def _reopened(segy: SegyVolume, options: ReadOptions) -> SegyVolume:
+    return segy if options == segy.options else SegyVolume(segy.path, options)
 
 
 class Aligned(Volume):
-    """Has the grid and axis of `onto`. Where `other` has no data, it reads NaN.
+    """Has the grid and axis of `onto`. It reads NaN where `other` is null or has no data.
 
-    Traces are matched by line numbers and samples by time. A file that has neither must have the
-    same shape.
+    Samples are matched by time, or without times one to one. Zero padding stays zero.
     """
 
-    def __init__(self, other: Volume, onto: Volume) -> None:
-        self.name, self.grid, self.axis, self.warnings = other.name, onto.grid, onto.axis, []
-        self._other, self._onto = other, onto
-        ours, theirs = onto.grid, other.grid
-        self._timed = all(isinstance(v, SegyVolume) and v.axis.interval for v in (other, onto))
-        by_number = ours.numbered and theirs.numbered
-        same_traces = ours.traces.squeeze().shape == theirs.traces.squeeze().shape
-        if not (by_number or same_traces) or not (
-            self._timed or other.axis.n_samples == onto.axis.n_samples
-        ):
-            raise SeisdeblurError(
-                f"{other.name}: has shape {(*theirs.traces.shape, other.axis.n_samples)} and "
-                f"{onto.name} has {(*ours.traces.shape, onto.axis.n_samples)}, and their headers "
-                "cannot match "
-                "them. Give both as SEG-Y with line numbers and a sample interval, or in the same "
-                "shape."
-            )
-        matched = (
-            theirs.find(ours.inlines[:, None], ours.crosslines)
-            if by_number
-            else theirs.traces.reshape(ours.traces.shape)
-        )
-        self._lookup = np.full(ours.traces.max() + 1, -1, np.int32)
-        self._lookup[ours.traces[ours.traces >= 0]] = matched[ours.traces >= 0]
-        first, second = onto.axis.positions, other.axis.positions
-        if self._lookup.max() < 0 or (
-            self._timed and (first[0] > second[-1] or second[0] > first[-1])
-        ):
-            raise SeisdeblurError(
-                f"{other.name}: shares no positions or no times with {onto.name}. Check that both "
-                "are of one survey: `seisdeblur info` shows their ranges."
-            )
+    def __init__(self, other: Volume, onto: Volume, warnings: list[str]) -> None:
+        self.name, self.grid, self.axis = other.name, onto.grid, onto.axis
+        self.has_times, self.has_lines = onto.has_times, onto.has_lines
+        self.placement, self._other, self._onto = onto.placement, other, onto
+        self._timed = other.has_times and onto.has_times
+        matched, assumed = match_traces(other, onto)
+        self.warnings = [*warnings, *assumed, *self._check_axes()]
+        present = onto.grid.traces >= 0
+        self._lookup = np.full(onto.grid.traces.max() + 1, -1, np.int32)
+        self._lookup[onto.grid.traces[present]] = matched[present]
+        self._absolute = self._timed and _holds_absolute_values(other)
 
     def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
         theirs = self._lookup[traces]
-        values, dead = self._other.read_flagged(theirs)
-        values[nulls.flagged(values)] = np.nan
-        if not self._timed:
-            return values, dead
+        values, null = self._other.read_with_nulls(theirs)
+        values[null] = np.nan
+        if self._timed:
+            values = self._at_our_times(values, null, traces, theirs)
+        return values, np.zeros(len(traces), bool)
+
+    def delays(self, traces: Integers) -> Floats:
+        return self._onto.delays(traces)
+
+    def coordinates(self, traces: Integers) -> Floats | None:
+        return self._onto.coordinates(traces)
+
+    def _at_our_times(self, values: Floats, null: Mask, ours: Integers, theirs: Integers) -> Floats:
         step, their_step = self.axis.interval or 1, self._other.axis.interval or 1
-        offsets = (self._onto.delays(traces) - self._other.delays(theirs)) / their_step
-        result = np.empty((len(traces), self.axis.n_samples), np.float32)
-        for offset in np.unique(offsets):
-            matrix, outside = _resampling(
-                float(offset), step / their_step, self.axis.n_samples, values.shape[1]
+        firsts = (self._onto.delays(ours) - self._other.delays(theirs)) / their_step
+        if step == their_step and values.shape[1] == self.axis.n_samples and not firsts.any():
+            return values
+        empty = null | (values <= 0) if self._absolute else nulls.padding(values, null)
+        result = np.empty((len(ours), self.axis.n_samples), np.float32)
+        for first in np.unique(firsts):
+            alike = firsts == first
+            result[alike] = resampled(
+                values[alike], empty[alike], float(first), step / their_step, self.axis.n_samples
             )
-            result[offsets == offset] = np.where(
-                outside, np.nan, (matrix @ values[offsets == offset].T).T
+        return result
+
+    def _check_axes(self) -> list[str]:
+        other, onto = self._other, self._onto
+        theirs, ours = other.axis, onto.axis
+        if self._timed:
+            (top, base), (our_top, our_base) = (axis.positions[[0, -1]] for axis in (theirs, ours))
+            if top > our_base or our_top > base:
+                raise SeisdeblurError(
+                    f"{other.name}: shares no times with {onto.name}: it runs from {top:g} to "
+                    f"{base:g}, not {our_top:g} to {our_base:g}. Check that both are of one survey."
+                )
+            return []
+        if theirs.n_samples != ours.n_samples:
+            raise SeisdeblurError(
+                f"{other.name}: has shape {other.shape_on_grid} and {onto.name} has "
+                f"{onto.shape_on_grid}, and their headers cannot match the samples. Give both as "
+                "SEG-Y with a sample interval, or in the same shape."
             )
-        return result, dead
+        if other.segy and onto.segy and theirs.start != ours.start:
+            raise SeisdeblurError(
+                f"{other.name}: starts at {theirs.start:g} and {onto.name} at {ours.start:g}, and "
+                "without a sample interval they cannot be matched. Set it with --interval."
+            )
+        if theirs.interval and ours.interval and theirs.interval != ours.interval:
+            return [
+                f"{other.name} is matched sample by sample, though its interval is "
+                f"{theirs.interval:g} and not {ours.interval:g}. An array has no times to match "
+                "by, unless --like lends them."
+            ]
+        return []
 
 
-@lru_cache(maxsize=64)
-def _resampling(offset: float, ratio: float, n_new: int, n_old: int) -> tuple[Any, Mask]:
-    """Lanczos interpolation at `offset + ratio * i`, and which of those are outside the trace."""
-    positions = offset + ratio * np.arange(n_new)
-    widen = max(ratio, 1)  # against aliasing
-    reach = int(_LOBES * widen) + 1
-    old = np.floor(positions).astype(int)[:, None] + np.arange(-reach, reach + 1)
-    distance = (old - positions[:, None]) / widen
-    weights = np.sinc(distance) * np.sinc(distance / _LOBES) * (np.abs(distance) < _LOBES)
-    weights /= weights.sum(axis=1, keepdims=True)
-    used = np.abs(weights) > 1e-9  # a zero weight must not spread a NaN
-    matrix = sparse.csr_array(
-        (weights[used], (np.nonzero(used)[0], old.clip(0, n_old - 1)[used])), (n_new, n_old)
-    )
-    return matrix, (positions < -0.5) | (positions > n_old - 0.5)
+def _holds_absolute_values(volume: Volume) -> bool:
+    """Whether all but a few values are positive, leaving aside one negative that marks nulls."""
+    rows, columns = spread_cells(volume.grid.traces).T
+    values, null = volume.read_with_nulls(volume.grid.traces[rows, columns])
+    live = values[~null]
+    return nulls.is_absolute(int((live > 0).sum()), len(np.unique(live[live < 0])[1:]))

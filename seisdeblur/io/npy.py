@@ -80,6 +80,9 @@ class NpyVolume(_Counted):
         super().__init__(str(path), shape, dtype, options)
         self._file = ArrayFile(path, offset, shape, dtype, self.vertical, fortran)
 
+    def storage(self) -> dict[str, Any]:
+        return {"dtype": str(self.dtype), "shape": self.shape, "vertical_axis": self.vertical}
+
     def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         return self._file.read(traces), np.zeros(len(traces), bool)
 

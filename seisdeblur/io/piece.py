@@ -59,6 +59,7 @@ class Piece:
             whole.inlines[rows],
             whole.crosslines[columns],
             whole.numbered,
+            None if whole.path is None else whole.path[columns],
         )
 
     def cells(self, rows: range, columns: range) -> Integers:

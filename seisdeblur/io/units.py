@@ -18,7 +18,14 @@ def metres_per_unit(unit: CoordinateUnit, y: float) -> Floats:
     if unit not in PER_DEGREE:
         return np.full(2, FOOT if unit == "ft" else 1.0)
     latitude = np.radians(y / PER_DEGREE[unit])
-    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    parallel_radius = _EQUATOR_RADIUS * np.cos(latitude) / np.sqrt(flattening)
-    meridian_radius = _EQUATOR_RADIUS * (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
-    return np.array([parallel_radius, meridian_radius]) * np.radians(1 / PER_DEGREE[unit])
+    squash = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
+    parallel_radius = _EQUATOR_RADIUS * np.cos(latitude) / np.sqrt(squash)
+    meridian_radius = _EQUATOR_RADIUS * (1 - _ECCENTRICITY_SQUARED) / squash**1.5
+    angle = float(np.radians(1 / PER_DEGREE[unit]))
+    return np.array([parallel_radius * angle, meridian_radius * angle])
+
+
+def conversion(source: CoordinateUnit, target: CoordinateUnit) -> float:
+    """The factor from one length to another, or from one angle to another."""
+    sizes = {"m": 1.0, "ft": FOOT} | {unit: 1 / count for unit, count in PER_DEGREE.items()}
+    return sizes[source] / sizes[target]

@@ -2,14 +2,18 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
+from seisdeblur.io.placement import Placement
 from seisdeblur.io.units import CoordinateUnit
+
+if TYPE_CHECKING:
+    from seisdeblur.io.segy.volume import SegyVolume
 
 MAX_SAMPLES = 100_000
 MAX_TRACES = 200_000_000
@@ -26,6 +30,9 @@ class ReadOptions:
     domain: Domain = "time"
     vertical_axis: int = -1
     null: float | None = None
+    coordinate_bytes: tuple[int, int] | None = None
+    coordinate_scalar: int | None = None
+    coordinate_unit: CoordinateUnit | None = None
 
 
 @dataclass(frozen=True)
@@ -63,12 +70,14 @@ class Grid:
         inlines, crosslines: the line numbers of the rows and columns. They rise in a cube, and
             follow the file's order in a 2-D line.
         numbered: whether those numbers come from headers. If not, they count from 0.
+        path: (n_traces, 2), the inline and crossline under each trace of a crooked 2-D line.
     """
 
     traces: Integers
     inlines: Integers
     crosslines: Integers
     numbered: bool = False
+    path: Integers | None = None
 
     @classmethod
     def counted(cls, traces: Integers) -> "Grid":
@@ -83,6 +92,29 @@ class Grid:
         row, column = _nearest(self.inlines, inlines), _nearest(self.crosslines, crosslines)
         found = (self.inlines[row] == inlines) & (self.crosslines[column] == crosslines)
         return np.where(found, self.traces[row, column], -1)
+
+    def line_numbers(self) -> tuple[Integers, Integers] | None:
+        """The inline and crossline that headers give each cell. They broadcast to its shape."""
+        if self.path is not None:
+            return self.path[None, :, 0], self.path[None, :, 1]
+        return (self.inlines[:, None], self.crosslines[None]) if self.numbered else None
+
+    def locate(self, inline: float, crossline: float) -> tuple[int, int]:
+        """The row and column nearest to these line numbers; -1 for one that is off the grid."""
+        if self.path is not None:
+            distance = np.linalg.norm(self.path - (inline, crossline), axis=1)
+            widest_step = np.linalg.norm(np.diff(self.path, axis=0), axis=1).max()
+            return (0, int(distance.argmin())) if distance.min() <= widest_step else (-1, -1)
+        row, column = (
+            int(np.abs(lines - line).argmin()) if lines.min() <= line <= lines.max() else -1
+            for lines, line in ((self.inlines, inline), (self.crosslines, crossline))
+        )
+        return row, column
+
+    def cells_of(self, traces: Integers) -> Integers:
+        """(n, 2): the row and column of each of (n,) traces."""
+        cells = np.argwhere(np.isin(self.traces, traces))
+        return np.asarray(cells[_nearest(self.traces[cells[:, 0], cells[:, 1]], traces)])
 
 
 def _nearest(numbers: Integers, wanted: Integers) -> Integers:
@@ -101,7 +133,8 @@ class Volume(ABC):
             want of a header, even if it was given an interval.
         has_lines: whether a trace can be named by inline and crossline. An array counts its lines
             from 0; a SEG-Y file in which none were found has none.
-        coordinate_unit: the unit of `coordinates`.
+        placement: where it lies on the map, if it has coordinates.
+        segy: the SEG-Y file whose headers it has, and which its outputs copy.
     """
 
     name: str
@@ -111,7 +144,16 @@ class Volume(ABC):
     null: float | None = None
     has_times: bool = False
     has_lines: bool = True
-    coordinate_unit: CoordinateUnit = "m"
+    placement: Placement | None = None
+    segy: "SegyVolume | None" = None
+
+    @property
+    def shape_on_grid(self) -> tuple[int, ...]:
+        return *self.grid.traces.shape, self.axis.n_samples
+
+    @property
+    def coordinate_unit(self) -> CoordinateUnit:
+        return self.placement.unit if self.placement else "m"
 
     def read(self, traces: Integers) -> Floats:
         """Float32 samples of shape traces.shape + (n_samples,). Trace -1 reads as NaN."""
@@ -123,9 +165,9 @@ class Volume(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             stored, flags = self.read_stored(traces[present])
             if present.all():
-                return stored.astype(np.float32, copy=False).reshape(
-                    *traces.shape, -1
-                ), flags.reshape(traces.shape)
+                values = stored.astype(np.float32, copy=False)
+                shape = (*traces.shape, self.axis.n_samples)
+                return values.reshape(shape), flags.reshape(traces.shape)
             values = np.full((*traces.shape, self.axis.n_samples), np.nan, np.float32)
             dead = np.zeros(traces.shape, bool)
             values[present], dead[present] = stored, flags
@@ -152,7 +194,7 @@ class Volume(ABC):
 
     def metres_per_unit(self) -> Floats:
         """(2,): the length of one unit of x and of y. Divide metres east and north by it."""
-        return np.ones(2)
+        return self.placement.metres_per_unit if self.placement else np.ones(2)
 
     def array_layout(self) -> tuple[int, int]:
         """The number of axes that the volume has as an array, and which of them is vertical."""

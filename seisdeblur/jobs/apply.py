@@ -89,6 +89,7 @@ def apply(request: Request, run: Run) -> Assessment | None:
             operation, open_aligned(request.seismic, request.reading, volume), wavelet
         )
         warnings += tie.warnings
+    warnings += [text for other in (truth, tie and tie.seismic) if other for text in other.warnings]
     for warning in warnings:
         log.warning("%s: %s", volume.name, warning)
 

@@ -8,10 +8,10 @@ import numpy as np
 from seisdeblur.io import nulls
 from seisdeblur.io.formats import open_volume, recognise
 from seisdeblur.io.records import CHUNK_BYTES
-from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import ReadOptions, Volume
 
 _MOST_SAMPLES = 2**28
+_DECIMALS = {"m": 2, "ft": 2, "arc seconds": 3, "degrees": 7}  # about a centimetre
 
 
 def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
@@ -42,20 +42,6 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
             }
     volume = open_volume(path, options)
     grid, axis, present = volume.grid, volume.axis, volume.grid.traces >= 0
-    if isinstance(volume, SegyVolume):
-        line_bytes = volume.line_bytes or (None, None)
-        storage: dict[str, Any] = {
-            "byte_order": "big" if volume.layout.order == ">" else "little",
-            "format": volume.layout.format,
-            "inline_byte": line_bytes[0],
-            "crossline_byte": line_bytes[1],
-        }
-    else:
-        storage = {
-            "dtype": str(volume.dtype),
-            "shape": volume.shape,
-            "vertical_axis": volume.vertical,
-        }
     lines: dict[str, Any] = {}
     for name, numbers in (
         ("inline", grid.inlines[present.any(axis=1)]),
@@ -69,14 +55,36 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
     return {
         "type": kind,
         "kind": "3d" if grid.is_cube else "2d",
-        **storage,
+        **volume.storage(),
         **lines,
         "traces": int(present.sum()),
         "samples": axis.n_samples,
         "interval": round(1000 * axis.interval) if axis.interval else None,
         "start": axis.start,
+        **_map(volume),
         **_statistics(volume, int(present.sum())),
         "warnings": volume.warnings,
+    }
+
+
+def _map(volume: Volume) -> dict[str, Any]:
+    """The corners of a cube's grid, which may be holes, or the two ends of a line."""
+    grid, placement = volume.grid, volume.placement
+    if placement is None:
+        return dict.fromkeys(("coordinate_unit", "bin_size", "corners"))
+    bottom, right = (n - 1 for n in grid.traces.shape)
+    cells = list(dict.fromkeys([(0, 0), (0, right), (bottom, right), (bottom, 0)]))
+    lines = grid.line_numbers()
+    numbers = [np.broadcast_to(part, grid.traces.shape) for part in lines or ()]
+    corners = []
+    for cell, point in zip(cells, placement.points_at(np.array(cells)), strict=True):
+        inline, crossline = (int(part[cell]) for part in numbers) if lines else (None, None)
+        x, y = point.round(_DECIMALS[placement.unit]).tolist()
+        corners.append({"inline": inline, "crossline": crossline, "x": x, "y": y})
+    return {
+        "coordinate_unit": placement.unit,
+        "bin_size": [float(f"{size:.4g}") for size in placement.bin_size],
+        "corners": corners,
     }
 
 

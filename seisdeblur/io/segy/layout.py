@@ -13,7 +13,17 @@ from seisdeblur.io.segy.samples import FORMATS, width
 
 TEXT, FILE_HEADER, TRACE_HEADER = 3200, 3600, 240
 FORMAT_BYTE, SAMPLES_BYTE, INTERVAL_BYTE = 3225, 3221, 3217
+TRACE_SAMPLES_BYTE = 115
+LAST_WORD_BYTE = 237  # where the last 4-byte field of a trace header starts
 _MAX_TEXT_HEADERS = 10_000
+# A format of each width, and the codes to suggest for that width.
+_USUAL_FORMATS = {
+    5: "5 (IEEE), 1 (IBM) or 2 (integers)",
+    3: "3, or 11 if unsigned",
+    8: "8, or 16 if unsigned",
+    6: "6, or 9 for integers",
+    7: "7, or 15 if unsigned",
+}
 
 
 @dataclass(frozen=True)
@@ -37,52 +47,75 @@ def field(headers: Bytes, byte: int, kind: str) -> Integers:
 
 def read_layout(path: Path, sample_format: int | None = None) -> Layout:
     size = path.stat().st_size
+    if size < FILE_HEADER:
+        raise SeisdeblurError(
+            f"{path}: not SEG-Y, or truncated: its {size} bytes are fewer than the 3600 of the "
+            "file headers. Give a complete SEG-Y or NumPy file."
+        )
     with path.open("rb") as file:
         head = np.frombuffer(file.read(FILE_HEADER), np.uint8)[None]
-        if size < FILE_HEADER:
-            raise SeisdeblurError(
-                f"{path}: not SEG-Y, or truncated: its {size} bytes are fewer than the 3600 of the "
-                "file headers. Give a complete SEG-Y or NumPy file."
-            )
         order, code = _order_and_format(path, head, sample_format)
+        texts = int(field(head, 3505, order + "i2")[0])
+        start = FILE_HEADER + TEXT * (_count_stanzas(file) if texts == -1 else max(texts, 0))
+        if size in (start, FILE_HEADER):
+            raise SeisdeblurError(f"{path}: has file headers but no traces. Export it again.")
 
-        def number(byte: int, kind: str) -> int:
-            return int(field(head, byte, order + kind)[0])
+        # Several may fit by chance. The right one finds the same fields in every trace header.
+        fits = _fitting(file, size, head, order, code, start)
+        if agreed := [layout for layout in fits if _headers_agree(file, layout)]:
+            return agreed[0]
+        others = [
+            layout
+            for other in _USUAL_FORMATS
+            for layout in _fitting(file, size, head, order, other, start)
+            if layout.n_traces > 1 and _headers_agree(file, layout)
+        ]
+        if fits and (sample_format or not others):
+            return fits[0]
 
-        # Fields of revision 2 are junk in many older files, so each is only a candidate.
-        texts = number(3505, "i2")
-        texts = _count_stanzas(file) if texts == -1 else max(texts, 0)
-        starts = [FILE_HEADER + TEXT * texts, number(3521, "u8"), FILE_HEADER]
-        extras = [0, *(n for n in (number(3507, "i4"), number(3507, "i2")) if 0 < n < 100)]
-        trailers = [0, TEXT * max(number(3529, "i4"), 0)]
-        fits = []
-        for start in (start for start in starts if FILE_HEADER <= start < size - TRACE_HEADER):
-            file.seek(start)
-            in_trace = int(
-                field(np.frombuffer(file.read(TRACE_HEADER), np.uint8)[None], 115, order + "u2")[0]
-            )
-            counts = [
-                n for n in (number(SAMPLES_BYTE, "u2"), number(3269, "i4"), in_trace) if n > 0
-            ]
-            for count, extra, trailer in product(counts, extras, trailers):
-                header = TRACE_HEADER * (1 + extra)
-                n_traces, left = divmod(size - start - trailer, header + count * width(code))
-                if n_traces > 0 and not left:
-                    fits.append(Layout(order, code, start, header, count, n_traces))
-        if fits and size != starts[0]:
-            # Several may fit by chance. The right one finds the same fields in every trace header.
-            return max(fits, key=lambda layout: _headers_agree(file, layout))
-
-    if size in (starts[0], FILE_HEADER):
-        raise SeisdeblurError(f"{path}: has file headers but no traces. Export it again.")
-    count = number(SAMPLES_BYTE, "u2")
+    count = int(field(head, SAMPLES_BYTE, order + "u2")[0])
     trace_size = TRACE_HEADER + count * width(code)
-    raise SeisdeblurError(
-        f"{path}: truncated, or its traces vary in length: {size:,} bytes is not {starts[0]:,} of "
-        "headers plus "
-        f"whole traces of {trace_size:,} bytes ({count} samples in format {code}). Copy or export "
-        "it again."
+    n_traces, left = divmod(max(size - start, 0), trace_size)
+    sums = (
+        f"{size:,} bytes are {start:,} of headers, {n_traces:,} whole traces of {trace_size:,} "
+        f"bytes ({count} samples in format {code}) and {left:,} bytes over"
     )
+    if others:
+        found = others[0].format
+        raise SeisdeblurError(
+            f"{path}: truncated, or its format code is wrong: {sums}. Its trace headers fit "
+            f"{width(found)}-byte samples: add --sample-format {_USUAL_FORMATS[found]}."
+        )
+    raise SeisdeblurError(
+        f"{path}: truncated, or its traces vary in length: {sums}. Copy or export it again, or if "
+        "its format code is wrong, name the true one with --sample-format."
+    )
+
+
+def _fitting(
+    file: BinaryIO, size: int, head: Bytes, order: str, code: int, usual_start: int
+) -> list[Layout]:
+    """The layouts in which whole traces of this format fill the file, the likeliest first."""
+
+    def number(byte: int, kind: str) -> int:
+        return int(field(head, byte, order + kind)[0])
+
+    # Fields of revision 2 are junk in many older files, so each is only a candidate.
+    starts = [usual_start, number(3521, "u8"), FILE_HEADER]
+    extras = [0, *(n for n in (number(3507, "i4"), number(3507, "i2")) if 0 < n < 100)]
+    trailers = [0, TEXT * max(number(3529, "i4"), 0)]
+    fits = []
+    for start in (start for start in starts if FILE_HEADER <= start < size - TRACE_HEADER):
+        file.seek(start)
+        first_header = np.frombuffer(file.read(TRACE_HEADER), np.uint8)[None]
+        in_trace = int(field(first_header, TRACE_SAMPLES_BYTE, order + "u2")[0])
+        counts = [n for n in (number(SAMPLES_BYTE, "u2"), number(3269, "i4"), in_trace) if n > 0]
+        for count, extra, trailer in product(counts, extras, trailers):
+            header = TRACE_HEADER * (1 + extra)
+            n_traces, left = divmod(size - start - trailer, header + count * width(code))
+            if n_traces > 0 and not left:
+                fits.append(Layout(order, code, start, header, count, n_traces))
+    return fits
 
 
 def _order_and_format(path: Path, head: Bytes, override: int | None) -> tuple[str, int]:

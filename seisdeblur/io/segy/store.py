@@ -14,10 +14,18 @@ from seisdeblur.io.segy.layout import (
     INTERVAL_BYTE,
     SAMPLES_BYTE,
     TRACE_HEADER,
+    TRACE_SAMPLES_BYTE,
     field,
 )
 from seisdeblur.io.segy.samples import IEEE
-from seisdeblur.io.segy.volume import DELAY_BYTE, TIME_SCALAR_BYTE, SegyVolume, scalar_factor
+from seisdeblur.io.segy.times import (
+    DELAY_BYTE,
+    EXTENDED_INTERVAL_BYTE,
+    REVISION_BYTE,
+    TIME_SCALAR_BYTE,
+    TRACE_INTERVAL_BYTE,
+)
+from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import Axis, Grid
 
 
@@ -71,7 +79,8 @@ class _Writer:
 class SegyCopy(_Writer):
     """A piece of a template, in its trace order and byte order, with new samples.
 
-    Only the format code changes, and for a window the sample counts and delays.
+    Only the format code changes, and for a window the sample counts, the delays and a corrected
+    interval.
     """
 
     def __init__(self, path: Path, template: SegyVolume, piece: Piece) -> None:
@@ -90,8 +99,14 @@ class SegyCopy(_Writer):
         for byte, kind, old, new in counts:  # revision 2 repeats these
             if template.field(head, byte, kind)[0] == old:
                 template.field(head, byte, kind)[:] = new
-        if len(piece.samples) < layout.n_samples:
+        self._windowed, self._interval = len(piece.samples) < layout.n_samples, None
+        if self._windowed:
             template.field(head, SAMPLES_BYTE, "u2")[:] = len(piece.samples) % 2**16
+            self._interval = self._corrected_interval()
+        if self._interval:
+            template.field(head, INTERVAL_BYTE, "u2")[:] = self._interval
+            extended = template.field(head, EXTENDED_INTERVAL_BYTE, "f8")
+            extended[extended != 0] = self._interval
         super().__init__(
             path,
             head,
@@ -101,27 +116,46 @@ class SegyCopy(_Writer):
             len(piece.samples),
             numbers,
         )
-        self._headers(
-            np.array([self._sources.argmax()])
-        )  # refuse a window that cannot be written, before any work
+        # Refuse a window that cannot be written, before any work.
+        cells = np.append(np.linspace(0, piece.n_cells - 1, 64, dtype=int), self._sources.argmax())
+        self._headers(cells[self._sources[cells] >= 0])
+
+    def _corrected_interval(self) -> int | None:
+        """The new delays rest on the user's interval, so a window's headers must state it."""
+        name, times = self._template.name, self._template.times
+        if not times.interval and self._samples.start:
+            raise SeisdeblurError(
+                f"{name}: the start of that window is unknown without the sample interval. Set "
+                "it with --interval, or write .npy."
+            )
+        if not times.interval or times.interval == times.stored_interval:
+            return None
+        if not 1 <= round(1000 * times.interval) < 2**16:
+            raise SeisdeblurError(f"{name}: its headers cannot hold that --interval. Write .npy.")
+        return round(1000 * times.interval)
 
     def _headers(self, cells: Integers) -> Bytes:
         template = self._template
         headers = template.records.read(self._sources[cells])[:, : self._header_size]
-        if len(self._samples) < template.axis.n_samples:
-            template.field(headers, 115, "u2")[:] = len(self._samples) % 2**16
-            unit = scalar_factor(template.field(headers, TIME_SCALAR_BYTE, "i2"))
-            delays = (
-                template.field(headers, DELAY_BYTE, "i2")
-                + self._samples.start * (template.axis.interval or 0) / unit
+        if not self._windowed:
+            return headers
+        template.field(headers, TRACE_SAMPLES_BYTE, "u2")[:] = len(self._samples) % 2**16
+        if self._interval:
+            template.field(headers, TRACE_INTERVAL_BYTE, "u2")[:] = self._interval
+        skipped = self._samples.start * (template.axis.interval or 0)
+        delays = (template.times.delays(headers) + skipped) / template.times.delay_unit(headers)
+        if not _fit_a_delay(delays):
+            raise SeisdeblurError(
+                f"{template.name}: its headers cannot hold the start of that window. Start "
+                "--window on a whole number, or write .npy."
             )
-            if (np.abs(delays - delays.round()) > 1e-3).any() or (delays >= 2**15).any():
-                raise SeisdeblurError(
-                    f"{template.name}: its headers cannot hold the start of that window. Start "
-                    "--window on a whole number, or write .npy."
-                )
-            template.field(headers, DELAY_BYTE, "i2")[:] = delays.round()
+        template.field(headers, DELAY_BYTE, "i2")[:] = delays.round()
         return headers
+
+
+def _fit_a_delay(values: Floats) -> bool:
+    """Whether all are whole numbers that two bytes can hold."""
+    return bool(((np.abs(values - values.round()) < 1e-3) & (np.abs(values) < 2**15)).all())
 
 
 class NewSegy(_Writer):
@@ -130,11 +164,13 @@ class NewSegy(_Writer):
     def __init__(self, path: Path, grid: Grid, axis: Axis) -> None:
         self._grid, self._axis = grid, axis
         self._interval = round(1000 * (axis.interval or 0))
-        if max(axis.n_samples, self._interval, 2 * axis.start) >= 2**16:
+        divisors = [n for n in (1, 10, 100, 1000) if _fit_a_delay(np.array(axis.start * n))]
+        if max(axis.n_samples, self._interval) >= 2**16 or not divisors:
             raise SeisdeblurError(
                 f"{path}: SEG-Y headers cannot hold this sample count, interval or start. Write "
                 ".npy."
             )
+        self._divisor = divisors[0]
         lines = [
             "WRITTEN BY SEISDEBLUR",
             "INLINE IN BYTES 189-192, CROSSLINE IN BYTES 193-196",
@@ -147,7 +183,7 @@ class NewSegy(_Writer):
         for byte, value in (
             (INTERVAL_BYTE, self._interval),
             (SAMPLES_BYTE, axis.n_samples),
-            (3501, 0x100),
+            (REVISION_BYTE, 0x100),
             (3503, 1),
         ):
             field(head, byte, ">u2")[:] = value
@@ -166,9 +202,11 @@ class NewSegy(_Writer):
             field(headers, byte, ">i4")[:] = numbers + 1
         for byte, value in (
             (29, 1),
-            (DELAY_BYTE, round(self._axis.start)),
-            (115, self._n_samples),
-            (117, self._interval),
+            (DELAY_BYTE, round(self._axis.start * self._divisor)),
+            (TRACE_SAMPLES_BYTE, self._n_samples),
+            (TRACE_INTERVAL_BYTE, self._interval),
         ):
             field(headers, byte, ">u2")[:] = value
+        if self._divisor > 1:
+            field(headers, TIME_SCALAR_BYTE, ">i2")[:] = -self._divisor
         return headers

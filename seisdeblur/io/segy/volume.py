@@ -7,58 +7,95 @@ from typing import Any
 import numpy as np
 
 from seisdeblur.arrays import Bytes, Floats, Integers, Mask
+from seisdeblur.io.placement import spread_cells
 from seisdeblur.io.records import Records
 from seisdeblur.io.segy import samples
-from seisdeblur.io.segy.geometry import find_grid
-from seisdeblur.io.segy.layout import FILE_HEADER, INTERVAL_BYTE, TRACE_HEADER, field, read_layout
+from seisdeblur.io.segy.coordinates import Evidence, find_coordinates
+from seisdeblur.io.segy.geometry import find_grid, guess_line_bytes
+from seisdeblur.io.segy.layout import FILE_HEADER, FORMAT_BYTE, TRACE_HEADER, field, read_layout
 from seisdeblur.io.segy.scan import scan_fields
+from seisdeblur.io.segy.text import Hints, Pair
+from seisdeblur.io.segy.times import Times
 from seisdeblur.io.volume import Axis, ReadOptions, Volume, check_size
 
-DELAY_BYTE, TIME_SCALAR_BYTE = 109, 215
-_DEAD = 2
+_TRACE_CODE_BYTE, _DEAD = 29, 2
+_SPREAD_TRACES = 64
 
 
 class SegyVolume(Volume):
+    """Headers are read once, from a few traces, and what was assumed becomes a warning.
+
+    Attributes:
+        line_bytes: where the line numbers are; None for a line in file order.
+        xy: how the coordinates are read, if there are any.
+        labelled_format, suspected_format: the code in the header, and the one that the samples
+            seem to have if that is not the one they are read in.
+        header_warnings, sample_warnings: the parts of `warnings` that a template and a second
+            file pass on.
+    """
+
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        self.name, self.path, self.warnings = str(path), path, []
+        self.name, self.path, self.null, self.segy = str(path), path, options.null, self
+        self.options = options
         self.layout = layout = read_layout(path, options.sample_format)
         check_size(self.name, layout.n_traces, layout.n_samples)
         self.records = Records(path, layout.first_trace, layout.trace_size)
+        head = np.frombuffer(self.file_header(), np.uint8)[None]
+        hints, spread = Hints.of(head.tobytes()), self.records.read(self.spread_traces())
+
         scan = partial(scan_fields, self.records, layout)
-        self.grid, self.line_bytes = find_grid(self.name, scan, options.header_bytes)
+        self.grid, self.line_bytes = find_grid(
+            self.name, scan, options.header_bytes, hints.line_bytes
+        )
+        self.has_lines = self.grid.line_numbers() is not None
 
-        spread = self.records.read(np.unique(np.linspace(0, layout.n_traces - 1, 64).astype(int)))
-        stored = self._interval(spread)
-        interval = options.interval or (stored and stored / 1000)
-        delays = self._delays(spread)
-        self.axis = Axis(layout.n_samples, interval, float(delays[0]), options.domain)
-        self.null, self.has_times, self.has_lines = options.null, bool(interval), self.grid.numbered
+        self.times = Times(layout, head, spread, options)
+        delays = self.times.delays(spread)
+        self.axis = Axis(layout.n_samples, self.times.interval, float(delays[0]), options.domain)
+        self.has_times = bool(self.axis.interval)
 
-        if not interval:
-            self.warnings.append(
-                "The sample interval is unknown, so axes count samples. Set it with --interval."
-            )
+        cells = spread_cells(self.grid.traces)
+        rows, columns = cells.T
+        lines = np.stack([self.grid.inlines[rows], self.grid.crosslines[columns]], axis=1)
+        headers = self.headers(self.grid.traces[rows, columns])
+        evidence = Evidence(self.name, layout.order, head, headers, cells, lines, hints, options)
+        self.xy, xy_warnings = find_coordinates(evidence)
+        self.coordinate_labels = evidence.labels
+        self.placement = self.xy.placement if self.xy else None
+
+        self.labelled_format = int(self.field(head, FORMAT_BYTE, "u2")[0])
+        self.suspected_format = samples.suspected_format(
+            spread[:, layout.trace_header :], layout.format, layout.order, hints.says_ieee
+        )
+        self.sample_warnings = self._format_warnings(options)
+        self.header_warnings = [
+            *self.times.warnings,
+            *xy_warnings,
+            *self._line_warnings(options.header_bytes, hints.line_bytes),
+        ]
         if np.ptp(delays):
-            self.warnings.append(
+            self.header_warnings.append(
                 "Traces start at different times. They are deblurred side by side as stored."
             )
         if layout.first_trace > FILE_HEADER:
-            self.warnings.append(
+            self.header_warnings.append(
                 "The file has extended textual headers. They are kept, but OpendTect cannot read "
                 "them."
             )
-        if (
-            layout.format == samples.IBM
-            and samples.unnormalised_share(spread[:, layout.trace_header :], layout.order) > 0.01
-        ):
-            self.warnings.append(
-                "The samples are labelled IBM but look like IEEE. If so, add --sample-format 5."
-            )
-        if self.line_bytes is None and layout.n_traces > 1:
-            self.warnings.append(
-                "No inline and crossline numbers were found, so the traces are one 2-D line in "
-                "file order. If this is a cube, name their place with --header-bytes."
-            )
+        self.warnings = self.sample_warnings + self.header_warnings
+
+    def storage(self) -> dict[str, Any]:
+        inline_byte, crossline_byte = self.line_bytes or (None, None)
+        x_byte, y_byte = self.xy.encoding.bytes if self.xy else (None, None)
+        return {
+            "byte_order": "big" if self.layout.order == ">" else "little",
+            "format": self.layout.format,
+            "inline_byte": inline_byte,
+            "crossline_byte": crossline_byte,
+            "x_byte": x_byte,
+            "y_byte": y_byte,
+            "coordinate_scalar": self.xy.scalar if self.xy else None,
+        }
 
     def file_header(self) -> bytes:
         """Every byte before the first trace."""
@@ -71,62 +108,79 @@ class SegyVolume(Volume):
             file.seek(self.layout.first_trace + self.layout.n_traces * self.layout.trace_size)
             return file.read()
 
+    def spread_traces(self) -> Integers:
+        """The few traces that speak for the file."""
+        return np.unique(np.linspace(0, self.layout.n_traces - 1, _SPREAD_TRACES).astype(int))
+
+    def headers(self, traces: Integers) -> Bytes:
+        """(n, 240): the standard headers of (n,) traces."""
+        headers = np.empty((len(traces), TRACE_HEADER), np.uint8)
+        for chunk in self.records.chunks(len(traces)):
+            headers[chunk] = self.records.read(traces[chunk])[:, :TRACE_HEADER]
+        return headers
+
     def field(self, headers: Bytes, byte: int, kind: str = "i4") -> Integers:
         return field(headers, byte, self.layout.order + kind)
+
+    def dead(self, headers: Bytes) -> Mask:
+        return np.asarray(self.field(headers, _TRACE_CODE_BYTE, "i2") == _DEAD)
 
     def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
         rows, layout = self.records.read(traces), self.layout
         values = samples.decode(rows[:, layout.trace_header :], layout.format, layout.order)
-        return values, self.field(rows, 29, "i2") == _DEAD
+        return values, self.dead(rows)
 
     def delays(self, traces: Integers) -> Floats:
-        if not self.axis.interval:
+        if not self.has_times:
             return super().delays(traces)
-        return self._delays(self.records.read(np.maximum(traces, 0).ravel())).reshape(traces.shape)
+        return self.times.delays(self.headers(np.maximum(traces, 0).ravel())).reshape(traces.shape)
 
     def coordinates(self, traces: Integers) -> Floats | None:
-        spread = np.linspace(0, self.layout.n_traces - 1, 64).astype(int)
-        if not np.ptp(self._coordinates(spread), axis=0).any():
+        if self.xy is None:
             return None
-        points = self._coordinates(np.maximum(traces, 0).ravel()).reshape(*traces.shape, 2)
-        return np.where(traces[..., None] >= 0, points, np.nan)
+        points = np.full((*traces.shape, 2), np.nan)
+        points[traces >= 0] = self.xy.encoding.decode(self.headers(traces[traces >= 0]))
+        blank = ~points.any(axis=-1)
+        if self.xy.has_blanks and blank.any():  # as dead traces often are
+            points[blank] = self.xy.placement.points_at(self.grid.cells_of(traces[blank]))
+        return points
 
-    def _coordinates(self, traces: Integers) -> Floats:
-        """(n, 2): the CDP x and y of these traces, or the source's if those are blank."""
-        rows = np.concatenate(
-            [
-                self.records.read(traces[chunk])[:, :TRACE_HEADER].copy()
-                for chunk in self.records.chunks(len(traces))
+    def likely_line_bytes(self) -> Pair | None:
+        """Where the headers seem to hold the lines of a cube, to go by a few pairs of traces."""
+        traces = np.minimum(self.spread_traces(), self.layout.n_traces - 2).clip(min=0)
+        nexts = np.minimum(traces + 1, self.layout.n_traces - 1)
+        return guess_line_bytes(self.headers(traces), self.headers(nexts), self.layout.order)
+
+    def _format_warnings(self, options: ReadOptions) -> list[str]:
+        labelled, suspected = self.labelled_format, self.suspected_format
+        if self.layout.format != labelled:
+            return [
+                f"The samples are read in format {self.layout.format}, as given, though the "
+                f"header says {labelled}."
             ]
-        )
-        cdp, source = (
-            np.stack([self.field(rows, b), self.field(rows, b + 4)], axis=1) for b in (181, 73)
-        )
-        return np.asarray(
-            (cdp if cdp.any() else source) * scalar_factor(self.field(rows, 71, "i2"))[:, None]
-        )
+        if suspected is None or options.sample_format:
+            return []
+        return [
+            f"The samples are labelled {samples.NAMES[labelled]} but look like "
+            f"{samples.NAMES[suspected]}. If so, add --sample-format {suspected}."
+        ]
 
-    def _delays(self, rows: Bytes) -> Floats:
-        return np.round(
-            self.field(rows, DELAY_BYTE, "i2")
-            * scalar_factor(self.field(rows, TIME_SCALAR_BYTE, "i2")),
-            6,
-        )
-
-    def _interval(self, rows: Bytes) -> int | None:
-        """Microseconds, or thousandths of a depth unit; None unless the two headers agree."""
-        head = np.frombuffer(self.file_header(), np.uint8)[None]
-        in_file, in_trace = (
-            int(self.field(head, INTERVAL_BYTE, "i2")[0]),
-            int(self.field(rows, 117, "i2")[0]),
-        )
-        if in_file == in_trace:
-            return in_file % 2**16 or None
-        positive = [value for value in (in_file, in_trace) if value > 0]
-        return positive[0] if len(positive) == 1 else None
-
-
-def scalar_factor(scalars: Integers) -> Floats:
-    """SEG-Y scalars as factors: a negative one divides, and 0 means 1."""
-    size: Floats = np.maximum(np.abs(scalars.astype(float)), 1)
-    return np.where(scalars < 0, 1 / size, size)
+    def _line_warnings(self, told: Pair | None, hinted: Pair | None) -> list[str]:
+        if self.line_bytes is None and self.layout.n_traces > 1:
+            found = (
+                "The inline and crossline numbers follow a crooked path"
+                if self.has_lines
+                else "No inline and crossline numbers were found"
+            )
+            guess = self.likely_line_bytes()
+            return [
+                f"{found}, so the traces are one 2-D line in file order. If this is a cube, name "
+                "their place with --header-bytes"
+                + (f": {guess[0]},{guess[1]} looks likely." if guess else ".")
+            ]
+        if told and hinted and told != hinted:
+            return [
+                f"Lines are read from bytes {told[0]} and {told[1]}, as given, though the textual "
+                f"header names {hinted[0]} and {hinted[1]}."
+            ]
+        return []
