@@ -240,6 +240,7 @@ def test_a_lag_time_that_may_be_the_start_is_named(delay, fields, warns, info):
         (0, 0, 4000, 4000),
         (2000, 2, 4000, 4000),
         (2000, 1, 4000, 2000),
+        (2000, 2, 2, 2000),
         (0, 2, 1e-200, None),
     ],
 )

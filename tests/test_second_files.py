@@ -7,6 +7,9 @@ import pytest
 from helpers import assert_same, read_json, read_segy, write_segy
 
 from seisdeblur import deblur
+from seisdeblur.io.aligned import open_aligned
+from seisdeblur.io.formats import open_volume
+from seisdeblur.io.volume import ReadOptions
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -193,3 +196,28 @@ def test_differences_that_cannot_be_settled_are_named(small, compare, refused):
     assert "--interval" in refusal()
     write_segy("truth.sgy", small, headers=lambda row, column: {189: row + 101})
     assert "same shape under other line numbers" in compare()[1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_piece_of_any_survey_is_found_in_its_renumbered_cube(seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(4, 16, 2)
+    values = rng.uniform(4e6, 6e6, (*shape, 4)).astype(np.float32)
+    bins, angle = rng.choice([6.25, 12.5, 25, 50], 2), rng.uniform(0, 2 * np.pi)
+    steps = bins[:, None] * [[np.cos(angle), np.sin(angle)], [np.sin(angle), -np.cos(angle)]]
+    origin, factor = rng.uniform(1e5, 7e6, 2), int(rng.choice([10, 100]))
+
+    def place(row, column):
+        x, y = np.round(factor * (origin + (row, column) @ steps)).astype(int).tolist()
+        return {71: -factor, 181: x, 185: y}
+
+    def renumbered(row, column):
+        return place(row, column) | {189: 5000 - 3 * column, 193: 1 + row}
+
+    rows = range(1, 2 if seed % 4 == 0 else shape[0])
+    cells = [(row, column) for row in rows for column in range(row % 2, shape[1])]
+    first = open_volume(write_segy("in.sgy", values, cells, headers=place), ReadOptions())
+    assert not first.warnings
+    assert first.placement.bin_size[-1] == pytest.approx(bins[1], rel=0.02)
+    second = open_aligned(write_segy("b.sgy", values, headers=renumbered), ReadOptions(), first)
+    np.testing.assert_array_equal(second.read(np.arange(len(cells))), [values[c] for c in cells])

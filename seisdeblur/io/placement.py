@@ -87,7 +87,7 @@ class Placement:
 def spread_cells(traces: Integers) -> Integers:
     """(n, 2): rows and columns spread over a grid's traces. On a line they come in pairs."""
     if 1 in traces.shape:
-        firsts = _spread(np.arange(traces.size), _LINE_PAIRS)
+        firsts = np.linspace(0, traces.size - 1, _LINE_PAIRS).round().astype(int)
         along = np.unique(np.clip([firsts, firsts + 1], 0, traces.size - 1))
         return np.stack(np.divmod(along, traces.shape[1]), axis=1)
     rows = _spread(np.flatnonzero(traces.max(axis=1) >= 0), _LATTICE_SIDE)

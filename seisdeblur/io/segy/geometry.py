@@ -19,6 +19,7 @@ _RECORD_BYTES, _SOURCE_BYTES, _RECEIVER_BYTES = (9, 17), (73, 77), (81, 85)
 _LEAST_FILL = 0.1
 _LEAST_FILL_IF_TOLD = 0.01
 _LARGEST_LINE = 1_000_000  # larger numbers are coordinates
+_SHOT_TRACES = 2000  # coordinates advance unevenly, so a full scan would read the whole file
 _PATH_TRACES = (8, 1_000_000)
 
 
@@ -135,9 +136,12 @@ def _refuse_prestack(name: str, scan: Scan, lines: tuple[Integers, Integers]) ->
     cdps, offsets = scan(_CDP_BYTE, _OFFSET_BYTE)
     gathers = _vary_within([offsets], list(lines)) or _vary_within([offsets], [cdps])
     if not gathers and not cdps.any():  # shots that were never binned
-        sources = scan(*_SOURCE_BYTES)
-        gathers = _vary_within([offsets], [*scan(*_RECORD_BYTES), *sources]) or (
-            np.ptp(sources, axis=1).any() and _vary_within(scan(*_RECEIVER_BYTES), sources)
+        offset, record, point, *places = scan(
+            _OFFSET_BYTE, *_RECORD_BYTES, *_SOURCE_BYTES, *_RECEIVER_BYTES, first=_SHOT_TRACES
+        )
+        sources, receivers = places[:2], places[2:]
+        gathers = _vary_within([offset], [record, point, *sources]) or (
+            np.ptp(sources, axis=1).any() and _vary_within(receivers, sources)
         )
     if gathers:
         raise SeisdeblurError(

@@ -10,13 +10,15 @@ READ_ALL_BELOW_BYTES = 64 * 2**20
 _STRIDE = 256
 
 
-def scan_fields(records: Records, layout: Layout, *positions: int) -> list[Integers]:
-    """The 4-byte integer at each byte position, as (n_traces,).
+def scan_fields(
+    records: Records, layout: Layout, *positions: int, first: int | None = None
+) -> list[Integers]:
+    """The 4-byte integer at each byte position, as (n_traces,), or of the `first` traces only.
 
     Line numbers advance evenly along a line. So a large file is read at every 256th trace, and a
     gap is filled in if its ends show that even advance. Any other gap is halved, and tried again.
     """
-    n_traces = layout.n_traces
+    n_traces = min(first or layout.n_traces, layout.n_traces)
     values = np.zeros((n_traces, len(positions)), np.int32)
 
     def read(traces: Integers) -> None:

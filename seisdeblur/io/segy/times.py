@@ -63,7 +63,8 @@ class Times:
         )
         extended = float(field(head, EXTENDED_INTERVAL_BYTE, self._order + "f8")[0])
         # In revision 2 it overrides the others. Older files may hold junk there.
-        if 1e-2 <= extended <= 1e6 and (revision == 2 or not stored):
+        repeated = 1000 * extended == stored  # the same step, in whole units
+        if 1e-2 <= extended <= 1e6 and not repeated and (revision == 2 or not stored):
             if stored and abs(extended - stored) >= 1 and not options.interval:
                 self.warnings.append(
                     f"The extended sample interval of {extended:g} is used, though the other "
