@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from seisdeblur import deblur
-from seisdeblur.quality.metrics import rmse
+from seisdeblur.physics.statistics import rmse
 from seisdeblur.synthetic.blurs import survey_blur
 from seisdeblur.synthetic.layers import layered_earth
 from seisdeblur.synthetic.survey import demo_earth, inverted

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import seisdeblur
 from seisdeblur.physics import forward, inversion, wavelets
-from seisdeblur.quality.metrics import rmse
+from seisdeblur.physics.statistics import rmse
 from seisdeblur.synthetic.layers import layered_earth
 
 SHAPE = (96, 256)

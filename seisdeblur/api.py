@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from seisdeblur.arrays import Floats
-    from seisdeblur.inference.deblur import Precision
+    from seisdeblur.deblurring.options import Precision
 
     class _Keywords(TypedDict, total=False):
         model: str | Path
@@ -77,11 +77,12 @@ def deblur(
         SeisdeblurError: if the input or the model cannot be used.
     """
     import numpy as np
-    import torch
 
-    from seisdeblur.inference.deblur import Deblur, DeblurOptions
-    from seisdeblur.inference.memory import run_in_memory
-    from seisdeblur.inference.seismic import attach_seismic
+    from seisdeblur.deblurring.network import running_networks
+    from seisdeblur.deblurring.operation import Deblur
+    from seisdeblur.deblurring.options import DeblurOptions
+    from seisdeblur.deblurring.survey import measure_survey
+    from seisdeblur.engine.memory import run_in_memory
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.wavelet import checked_wavelet
     from seisdeblur.models.file import load_model
@@ -98,22 +99,20 @@ def deblur(
     volume, loaded = as_volume("impedance", impedance), load_model(model)
     if return_std:
         loaded.require_uncertainty()
-    operation = Deblur(volume, loaded, DeblurOptions(strength, null, fast, precision, device))
+    options = DeblurOptions(strength, fast, precision, device)
+    survey = measure_survey(volume, loaded.network.config.scaling)
     traces = None if seismic is None else as_volume("seismic", seismic)
     if traces and traces.shape != volume.shape:
         raise SeisdeblurError(
             f"seismic: has shape {traces.shape}. Give it the impedance's shape, {volume.shape}."
         )
     taps = None if wavelet is None else checked_wavelet("wavelet", np.asarray(wavelet, float))
-    threads = torch.get_num_threads()
-    try:
-        tie = attach_seismic(operation, traces, taps) if traces else None
-        for warning in (*operation.survey.warnings, *(tie.warnings if tie else ())):
-            log.warning(warning)
-        outputs = [
-            output.reshape(volume.shape)
-            for output in run_in_memory(operation, 1 + return_std, tile)
-        ]
-    finally:
-        torch.set_num_threads(threads)
+    for warning in survey.warnings:
+        log.warning(warning)
+    with running_networks():
+        operation = Deblur(survey, loaded, options, traces, taps)
+        if (fit := operation.facts.seismic) and fit.warning:
+            log.warning(fit.warning)
+        names = ["result", "std"] if return_std else ["result"]
+        outputs = [output.reshape(volume.shape) for output in run_in_memory(operation, names, tile)]
     return (outputs[0], outputs[1]) if return_std else outputs[0]

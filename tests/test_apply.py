@@ -44,7 +44,7 @@ def test_demo_reports_the_true_gain(cli):
 
 def test_only_sharp_input_is_called_sharp(truth, cube, cli, no_figures):
     assert "already looks sharp" in cli("apply", write_segy("sharp.sgy", truth[:1]), "a.sgy").err
-    assert not cli("apply", write_segy("blurred.sgy", cube[:1]), "b.sgy").err
+    assert "Warning" not in cli("apply", write_segy("blurred.sgy", cube[:1]), "b.sgy").err
 
 
 def test_stray_spikes_do_not_break_the_report(cube, cli):
@@ -197,8 +197,8 @@ def test_a_full_disk_is_named_before_and_during_the_run(
 KILLED_MIDWAY = """
 import os, sys
 from seisdeblur.cli import console, main
-from seisdeblur.inference import journal
-journal.SECONDS_BETWEEN_SAVES = 0
+from seisdeblur.engine import files
+files.SECONDS_BETWEEN_SAVES = 0
 def progress(done, total):
     if done > 0.6 * total:
         os.kill(os.getpid(), 9)
@@ -214,7 +214,7 @@ def test_a_killed_run_resumes_to_the_same_file(cube, cli, no_figures):
     )
     assert killed.returncode == -signal.SIGKILL
     assert not Path("out.sgy").exists()
-    assert "Going on from strip 4 of 6" in cli("apply", source, "out.sgy").err
+    assert "Going on from block 4 of 6" in cli("apply", source, "out.sgy").err
     cli("apply", source, "unbroken.sgy")
     assert Path("out.sgy").read_bytes() == Path("unbroken.sgy").read_bytes()
     assert numbers_in(read_json("out.metrics.json")) == numbers_in(

@@ -5,7 +5,7 @@ from helpers import assert_same, gain, rms
 from scipy import ndimage, signal
 
 from seisdeblur import SeisdeblurError, deblur
-from seisdeblur.inference.predictor import Predictor
+from seisdeblur.deblurring.network import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network, load_model
 from seisdeblur.models.profile import N_FEATURES

@@ -12,8 +12,7 @@ from seisdeblur.cli import console
 from seisdeblur.cli import options as shared
 
 if TYPE_CHECKING:
-    from seisdeblur.jobs.apply import Request
-    from seisdeblur.quality.assessment import Assessment
+    from seisdeblur.jobs.apply import Outcome
 
 log = logging.getLogger(__name__)
 Target = Annotated[Path, Argument(metavar="OUT", help="SEG-Y, or NumPy if it ends in .npy.")]
@@ -90,11 +89,11 @@ def apply(
     )
     part = shared.parse_shard(shard, merge)
 
-    from seisdeblur.inference.deblur import DeblurOptions
+    from seisdeblur.deblurring.options import DeblurOptions
+    from seisdeblur.engine.task import Run
     from seisdeblur.jobs import apply as job
-    from seisdeblur.jobs.streaming import Run
 
-    options = DeblurOptions(strength, null, fast, precision, device)
+    options = DeblurOptions(strength, fast, precision, device)
     request = job.Request(
         source,
         target,
@@ -110,11 +109,11 @@ def apply(
         wavelet,
     )
     with console.progress("Merging" if merge else "Deblurring") as progress:
-        assessment = job.apply(request, Run(overwrite, memory, part, merge, _command(), progress))
-    if assessment is None:
+        outcome = job.apply(request, Run(overwrite, memory, part, merge, _command(), progress))
+    if outcome is None:
         print(f"Finished shard {part} of {target}")
     else:
-        _conclude(request, assessment)
+        _conclude(target, outcome)
 
 
 def invert(
@@ -179,8 +178,8 @@ def invert(
     )
     part = shared.parse_shard(shard, merge)
 
+    from seisdeblur.engine.task import Run
     from seisdeblur.jobs import invert as job
-    from seisdeblur.jobs.streaming import Run
 
     request = job.Request(
         seismic,
@@ -191,17 +190,15 @@ def invert(
         wavelet,
         noise,
         uncertainty,
-        null,
         reading,
         limits,
     )
     with console.progress("Merging" if merge else "Inverting") as progress:
-        job.invert(request, Run(overwrite, memory, part, merge, _command(), progress))
-    print(
-        f"Finished shard {part} of {target}"
-        if part
-        else f"Wrote {target} and {request.metrics_path}"
-    )
+        sidecars = job.invert(request, Run(overwrite, memory, part, merge, _command(), progress))
+    if sidecars is None:
+        print(f"Finished shard {part} of {target}")
+    else:
+        _print_written(target, sidecars.metrics)
 
 
 def info(
@@ -268,8 +265,8 @@ def demo(
     overwrite: shared.Overwrite = False,
 ) -> None:
     """Make a synthetic survey, blur it, deblur it, and report against the truth."""
+    from seisdeblur.engine.task import Run
     from seisdeblur.jobs import demo as job
-    from seisdeblur.jobs.streaming import Run
 
     with console.progress("Deblurring") as progress:
         finished = job.demo(folder, Run(overwrite, command=_command(), progress=progress))
@@ -280,10 +277,15 @@ def _command() -> str:
     return shlex.join(["seisdeblur", *sys.argv[1:]])
 
 
-def _conclude(request: "Request", assessment: "Assessment") -> None:
+def _conclude(target: Path, outcome: "Outcome") -> None:
     from seisdeblur.quality.summary import sentences
 
-    for warning in assessment.late_warnings:
-        log.warning(warning)
-    print(*sentences(assessment.metrics), sep="\n")
-    print(f"Wrote {request.target} and {request.metrics_path}\nThe report is {request.report_path}")
+    if outcome.assessment:
+        print(*sentences(outcome.assessment.metrics), sep="\n")
+    _print_written(target, outcome.sidecars.metrics)
+    if outcome.sidecars.report.exists():
+        print(f"The report is {outcome.sidecars.report}")
+
+
+def _print_written(target: Path, metrics: Path) -> None:
+    print(f"Wrote {target} and {metrics}" if metrics.exists() else f"Wrote {target}")

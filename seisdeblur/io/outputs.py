@@ -16,9 +16,9 @@ def partial_path(target: Path) -> Path:
     return target.with_name(target.name + ".partial")
 
 
-def output_store(target: Path, source: Volume, piece: Piece) -> FileStore:
-    """NumPy if the name ends in .npy, else SEG-Y, written at the target's partial path."""
-    path = partial_path(target)
+def output_store(target: Path, source: Volume, piece: Piece, finished: bool = False) -> FileStore:
+    """NumPy if the name ends in .npy, else SEG-Y. Until finished, it lies at the partial path."""
+    path = target if finished else partial_path(target)
     if target.suffix.lower() == ".npy":
         n_axes, vertical = source.array_layout()
         n_rows, n_columns, n_samples = piece.shape

@@ -1,29 +1,35 @@
 """`apply`: deblur a volume from file to file, and report on it."""
 
-import json
 import logging
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur import __version__
+from seisdeblur.deblurring.network import running_networks
+from seisdeblur.deblurring.operation import Deblur, DeblurFacts
+from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
+from seisdeblur.deblurring.survey import Survey, measure_survey
+from seisdeblur.engine.files import merge_to_files, run_to_files
+from seisdeblur.engine.stream import count_threads
+from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.inference.deblur import Deblur, DeblurOptions
-from seisdeblur.inference.seismic import attach_seismic
-from seisdeblur.inference.stream import Sums
-from seisdeblur.inference.survey import sample_cells
+from seisdeblur.files import write_text
 from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
-from seisdeblur.io.outputs import Relabelled
+from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Limits, Piece
-from seisdeblur.io.stores import Store
+from seisdeblur.io.relabelled import Relabelled
 from seisdeblur.io.volume import ReadOptions, Volume
 from seisdeblur.io.wavelet import read_wavelet
-from seisdeblur.jobs.streaming import Run, claim_outputs, identity, sidecar, stream_to_files
-from seisdeblur.jobs.wells import usable_wells
-from seisdeblur.models.file import load_model
-from seisdeblur.quality.assessment import Assessment
-from seisdeblur.quality.metrics import strip_sums
-from seisdeblur.quality.views import Result, read_truth
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
+from seisdeblur.models.file import Model, load_model
+from seisdeblur.quality.assessment import Assessment, Circumstances, assess
+from seisdeblur.quality.records import Provenance
+from seisdeblur.quality.sums import Tally
+from seisdeblur.quality.views import Result, Views
+from seisdeblur.records import as_json, from_plain
+from seisdeblur.wells.ties import Crossing, usable_wells
+from seisdeblur.wells.well import read_wells
 
 log = logging.getLogger(__name__)
 
@@ -44,16 +50,59 @@ class Request:
     wavelet: Path | None = None
 
     @property
-    def metrics_path(self) -> Path:
-        return sidecar(self.target, "metrics.json")
+    def targets(self) -> dict[str, Path]:
+        return {"result": self.target} | ({"std": self.uncertainty} if self.uncertainty else {})
 
     @property
-    def report_path(self) -> Path:
-        return sidecar(self.target, "report.html")
+    def inputs(self) -> dict[str, Path]:
+        """The files that the streamed result and its sums depend on."""
+        names = ("source", "like", "truth", "seismic", "wavelet")
+        return {name: path for name in names if (path := getattr(self, name))}
 
 
-def apply(request: Request, run: Run) -> Assessment | None:
-    """Check every input before any work. A shard has nothing to assess, and returns None."""
+@dataclass(frozen=True)
+class Outcome:
+    """Beside the volume: what could be measured, and those of the sidecars that were written."""
+
+    assessment: Assessment | None
+    sidecars: Sidecars
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    """Everything that was opened and checked before the work."""
+
+    model: Model
+    survey: Survey
+    piece: Piece
+    views: Views
+    truth: Masked | None
+    seismic: Volume | None
+    warnings: list[str]
+
+
+def apply(request: Request, run: Run) -> Outcome | None:
+    """A shard has nothing to describe, and returns None."""
+    inputs = _open(request, run.overwrite)
+    for warning in inputs.warnings:
+        log.warning("%s: %s", request.source, warning)
+    task = Task(
+        inputs.survey.impedance.volume,
+        inputs.piece,
+        request.targets,
+        request.inputs,
+        request.reading,
+        keep={"std": inputs.views.with_uncertainty},
+        observer=Tally(inputs.survey.scaling.unit, inputs.truth),
+    )
+    if run.merge:
+        recipe = DeblurRecipe.of(inputs.model.sha256, request.options)
+        return _describe(request, inputs, merge_to_files(recipe, task, run), run)
+    finished = _deblur(request, inputs, task, run)
+    return _describe(request, inputs, finished, run) if finished else None
+
+
+def _open(request: Request, overwrite: bool) -> _Inputs:
     if request.wavelet and not request.seismic:
         raise SeisdeblurError(
             f"{request.wavelet}: a wavelet is of use only with seismic. Add --seismic."
@@ -61,55 +110,87 @@ def apply(request: Request, run: Run) -> Assessment | None:
     model = load_model(request.model)
     if request.uncertainty:
         model.require_uncertainty()
-    files = {
-        name: getattr(request, name) for name in ("source", "like", "truth", "seismic", "wavelet")
-    }
-    inputs = [path for path in (*files.values(), request.wells, model.path) if path]
-    targets = [path for path in (request.target, request.uncertainty) if path]
-    claim_outputs(targets, [request.metrics_path, request.report_path], inputs, run.overwrite)
+    sidecars = Sidecars.of(request.target)
 
+    def protect(*files: Path) -> None:
+        texts = [sidecars.metrics, sidecars.report]
+        claim_outputs(list(request.targets.values()), texts, list(files), overwrite)
+
+    protect(model.path, *request.inputs.values(), *([request.wells] if request.wells else []))
     volume: Volume = open_volume(request.source, request.reading)
     if request.like:
         volume = Relabelled(volume, open_volume(request.like, request.reading))
     piece = Piece.of(volume, *request.limits)
-    operation = Deblur(volume, model, request.options, piece.samples)
-    scaling = operation.survey.scaling
-    warnings = [*volume.warnings, *operation.survey.warnings]
-    if not sample_cells(volume, piece.grid(volume.grid), scaling.null, piece.window).size:
+    survey = measure_survey(volume, model.network.config.scaling)
+    truth, seismic = (
+        open_aligned(path, request.reading, volume) if path else None
+        for path in (request.truth, request.seismic)
+    )
+    warnings = [line for each in (volume, survey, truth, seismic) if each for line in each.warnings]
+
+    sample = Views.sample_of(survey.impedance, piece)
+    if not sample.size:
         raise SeisdeblurError(
             f"{volume.name}: every sample in that piece is null. Choose another piece."
         )
-    truth = open_aligned(request.truth, request.reading, volume) if request.truth else None
-    wells = usable_wells(request.wells, volume, scaling, piece, warnings) if request.wells else []
-    claim_outputs(targets, [], [path for well in wells for path in well.files], run.overwrite)
-    tie = None
-    if request.seismic:
-        wavelet = read_wavelet(request.wavelet, volume.axis.interval) if request.wavelet else None
-        tie = attach_seismic(
-            operation, open_aligned(request.seismic, request.reading, volume), wavelet
-        )
-        warnings += tie.warnings
-    warnings += [text for other in (truth, tie and tie.seismic) if other for text in other.warnings]
-    for warning in warnings:
-        log.warning("%s: %s", volume.name, warning)
+    crossings: list[Crossing] = []
+    if request.wells:
+        wells = read_wells(request.wells, volume)
+        protect(*(path for well in wells for path in well.files))
+        crossings, left_out = usable_wells(request.wells, wells, survey.impedance, piece)
+        warnings += left_out
+    views = Views.around(sample, volume, piece, crossings)
+    known = Masked(truth, survey.scaling.kind) if truth else None
+    return _Inputs(model, survey, piece, views, known, seismic, warnings)
 
-    def observe(traces: Integers, before: Floats, null: Mask, outputs: list[Floats]) -> Sums:
-        known = read_truth(truth, scaling, traces)[..., piece.window] if truth else None
-        return strip_sums(before, null, outputs[0], outputs[1], known, scaling.unit)
 
-    assessment: Assessment | None = None
+def _deblur(request: Request, inputs: _Inputs, task: Task, run: Run) -> Finished | None:
+    wavelet = read_wavelet(request.wavelet, task.volume.axis.interval) if request.wavelet else None
+    with running_networks():
+        operation = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
+        facts, threads = operation.facts, count_threads(operation, run.memory_mb)
+        if facts.seismic and facts.seismic.warning:
+            log.warning("%s: %s", request.source, facts.seismic.warning)
+        log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)
+        return run_to_files(operation, task, run)
 
-    def describe(sums: Sums, store: Store) -> dict[Path, str]:
-        nonlocal assessment
-        result = Result(volume, scaling, piece, store, truth)
-        assessment = Assessment(operation, result, sums, wells, tie, warnings, run.command)
-        text = json.dumps(assessment.metrics, indent=2, allow_nan=False) + "\n"
-        return {request.metrics_path: text, request.report_path: assessment.report()}
 
-    options = asdict(request.options) | asdict(request.reading)
-    del options["device"]  # shards may run on different GPUs
-    recipe = (
-        {name: identity(path) for name, path in files.items()} | {"model": model.sha256} | options
+def _describe(request: Request, inputs: _Inputs, finished: Finished, run: Run) -> Outcome:
+    sidecars, assessment = Sidecars.of(request.target), None
+    with never_withholding(request.target, sidecars.metrics):
+        for stale in (sidecars.metrics, sidecars.report):  # they describe the replaced volume
+            stale.unlink(missing_ok=True)
+        result = Result(inputs.survey.impedance, finished, inputs.truth)
+        assessment = assess(result, inputs.views, _circumstances(request, inputs, finished, run))
+        for warning in assessment.late_warnings:
+            log.warning(warning)
+        write_text(sidecars.metrics, as_json(assessment.metrics))
+    if assessment:
+        with never_withholding(request.target, sidecars.report):
+            # Matplotlib is large, and neither the blocks nor the shards have a use for it.
+            from seisdeblur.quality.report import render_report
+
+            write_text(sidecars.report, render_report(assessment))
+    return Outcome(assessment, sidecars)
+
+
+def _circumstances(
+    request: Request, inputs: _Inputs, finished: Finished, run: Run
+) -> Circumstances:
+    """The precision and the seismic's fit are those of the runs that did the work."""
+    facts = [from_plain(DeblurFacts, each) for each in finished.facts]
+    model, fit = inputs.model, facts[0].seismic
+    provenance = Provenance(
+        version=__version__,
+        model=model.name,
+        model_sha256=model.sha256,
+        strength=request.options.strength,
+        precision=" and ".join(sorted({each.precision for each in facts})),
+        coarsening=inputs.survey.factor,
+        command=run.command,
+        output=request.target.name,
     )
-    stream_to_files(operation, piece, targets, recipe, run, observe, describe)
-    return assessment
+    seismic = Masked(inputs.seismic, "relative") if inputs.seismic else None
+    warnings = [*inputs.warnings, *([fit.warning] if fit and fit.warning else [])]
+    unit = inputs.survey.scaling.unit
+    return Circumstances(provenance, unit, model.has_uncertainty, seismic, fit, warnings)

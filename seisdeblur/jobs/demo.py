@@ -5,20 +5,19 @@ from pathlib import Path
 import numpy as np
 
 from seisdeblur.arrays import Floats
+from seisdeblur.engine.task import Run
 from seisdeblur.files import claim_output, replacing
 from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
-from seisdeblur.jobs.apply import Request, apply
-from seisdeblur.jobs.streaming import Run
+from seisdeblur.jobs.apply import Outcome, Request, apply
 from seisdeblur.quality import figures
-from seisdeblur.quality.assessment import Assessment
 from seisdeblur.quality.report import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, inverted
 
 _START_MS = 1600
 
 
-def demo(folder: Path, run: Run) -> tuple[Request, Assessment]:
+def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
     folder.mkdir(parents=True, exist_ok=True)
     request = Request(folder / "blurred.sgy", folder / "deblurred.sgy", truth=folder / "truth.sgy")
     picture = folder / "before-after.png"
@@ -28,11 +27,13 @@ def demo(folder: Path, run: Run) -> tuple[Request, Assessment]:
     truth = demo_earth(rng)
     _write(folder / "truth.sgy", truth)
     _write(request.source, inverted(rng, truth).impedance)
-    assessment = apply(request, run)
-    assert assessment is not None
-    with replacing(picture) as temporary:
-        temporary.write_bytes(png(figures.side_by_side(assessment.section, np.s_[0:200, 0:128])))
-    return request, assessment
+    outcome = apply(request, run)
+    assert outcome is not None  # it is no shard
+    if outcome.assessment:
+        figure = figures.side_by_side(outcome.assessment.section, np.s_[0:200, 0:128])
+        with replacing(picture) as temporary:
+            temporary.write_bytes(png(figure))
+    return request.target, outcome
 
 
 def _write(path: Path, cube: Floats) -> None:

@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from seisdeblur.arrays import Floats
+from seisdeblur.deblurring.network import running_networks
+from seisdeblur.deblurring.operation import Deblur
+from seisdeblur.deblurring.options import DeblurOptions
+from seisdeblur.deblurring.survey import measure_survey
+from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.files import claim_output
-from seisdeblur.inference.deblur import Deblur, DeblurOptions
-from seisdeblur.inference.memory import run_in_memory
 from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.models.file import Model, load_model
+from seisdeblur.physics.statistics import rmse
 from seisdeblur.progress import Progress, silent
-from seisdeblur.quality.metrics import decibels, ffti, rmse
+from seisdeblur.quality.metrics import decibels, ffti
 from seisdeblur.synthetic.store import Dataset, Split, write_dataset
 
 # For each score, the sign that makes larger mean worse.
@@ -21,9 +25,9 @@ _SCORES = {"rmse_before": 1, "rmse_after": 1, "ffti_before": -1, "ffti_after": -
 
 def deblurred(model: Model, image: Floats) -> Floats:
     """One image, through the same path as `apply`."""
-    return run_in_memory(Deblur(ArrayVolume("a blurred image", image), model, DeblurOptions()), 1)[
-        0
-    ]
+    survey = measure_survey(ArrayVolume("a blurred image", image), model.network.config.scaling)
+    with running_networks():
+        return run_in_memory(Deblur(survey, model, DeblurOptions()), ["result"])[0]
 
 
 def evaluate(

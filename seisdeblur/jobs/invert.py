@@ -1,41 +1,39 @@
 """`invert`: from seismic, with wells or a low-frequency model, to impedance."""
 
-import json
 import logging
 import re
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from seisdeblur import __version__
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.engine.files import merge_to_files, run_to_files
+from seisdeblur.engine.task import Run, Task
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.inference import background, calibration
-from seisdeblur.inference.invert import MAX_SAMPLES, Invert, Method
-from seisdeblur.inference.scaling import Scaling
-from seisdeblur.inference.stream import Sums
-from seisdeblur.inference.survey import sample_cells
+from seisdeblur.files import write_text
+from seisdeblur.inversion import background, calibration
+from seisdeblur.inversion.amplitudes import without_wild_samples
+from seisdeblur.inversion.operation import MAX_SAMPLES, Invert, InvertRecipe, Method, count_faults
 from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Limits, Piece
-from seisdeblur.io.stores import Store
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.io.wavelet import read_wavelet
-from seisdeblur.jobs.streaming import Run, claim_outputs, identity, sidecar, stream_to_files
-from seisdeblur.jobs.wells import usable_wells
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
 from seisdeblur.physics import wavelets
-from seisdeblur.physics.estimation import Regression
-from seisdeblur.physics.forward import reflectivity
-from seisdeblur.quality.metrics import correlation
-from seisdeblur.quality.ties import FEWEST_SAMPLES, shared_samples
+from seisdeblur.quality.inversion import Provenance, assess_inversion
 from seisdeblur.quality.views import Result
-from seisdeblur.wells.well import Well
+from seisdeblur.records import as_json
+from seisdeblur.wells.ties import Crossing, usable_wells
+from seisdeblur.wells.well import Well, read_wells
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+_FULL_COVER = 0.95  # a background cut at horizons may well lack a few samples
 
 
 @dataclass(frozen=True)
@@ -48,104 +46,149 @@ class Request:
     wavelet: str | None = None
     noise: float | None = None
     uncertainty: Path | None = None
-    null: float | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
     limits: tuple[Limits, Limits, Limits] = (None, None, None)
 
     @property
-    def metrics_path(self) -> Path:
-        return sidecar(self.target, "metrics.json")
+    def targets(self) -> dict[str, Path]:
+        return {"result": self.target} | ({"std": self.uncertainty} if self.uncertainty else {})
+
+    @property
+    def inputs(self) -> dict[str, Path]:
+        files = {"source": self.source, "table of wells": self.wells, "background": self.background}
+        if self.wavelet and Path(self.wavelet).is_file():
+            files["wavelet file"] = Path(self.wavelet)
+        return {name: path for name, path in files.items() if path}
 
 
-def invert(request: Request, run: Run) -> None:
+@dataclass(frozen=True)
+class _Inputs:
+    """Everything that was opened, checked and measured before the work."""
+
+    seismic: Masked
+    piece: Piece
+    sample: Integers
+    wells: list[Well]
+    background: background.Background
+    calibration: calibration.Calibration
+    files: dict[str, Path]
+    warnings: list[str]
+
+
+def invert(request: Request, run: Run) -> Sidecars | None:
+    """A shard has nothing to describe, and returns None."""
     _check(request)
-    targets = [path for path in (request.target, request.uncertainty) if path]
-    inputs = [
-        Path(path)
-        for path in (request.source, request.wells, request.background, request.wavelet)
-        if path
-    ]
-    claim_outputs(targets, [request.metrics_path], inputs, run.overwrite)
-    volume, scaling = (
-        open_volume(request.source, request.reading),
-        Scaling("relative", request.null),
+    inputs = _open(request, run.overwrite)
+    for warning in inputs.warnings:
+        log.warning("%s: %s", request.source, warning)
+    seismic, piece, calibrated = inputs.seismic, inputs.piece, inputs.calibration
+    task = Task(
+        seismic.volume, piece, request.targets, inputs.files, request.reading, observer=count_faults
     )
+    recipe = InvertRecipe(request.method, request.wavelet, request.noise)
+    if run.merge:
+        finished = merge_to_files(recipe, task, run)
+    else:
+        n_samples = len(piece.samples)
+        operation = Invert(seismic, inputs.background, calibrated.assumed, recipe, n_samples)
+        if not (whole := run_to_files(operation, task, run)):
+            return None
+        finished = whole
+
+    faults = _faults(finished.sums, seismic.limit)
+    for warning in faults:
+        log.warning("%s: %s", request.source, warning)
+    sidecars = Sidecars.of(request.target)
+    with never_withholding(request.target, sidecars.metrics):
+        sidecars.metrics.unlink(missing_ok=True)  # it describes the replaced volume
+        metrics = assess_inversion(
+            Result(seismic, finished),
+            inputs.sample,
+            [Crossing.of(well, seismic, piece) for well in inputs.wells],
+            request.method,
+            calibrated,
+            [*inputs.warnings, *faults],
+            Provenance(__version__, run.command, request.target.name),
+        )
+        write_text(sidecars.metrics, as_json(metrics))
+    return sidecars
+
+
+def _open(request: Request, overwrite: bool) -> _Inputs:
+    files, metrics = request.inputs, Sidecars.of(request.target).metrics
+
+    def protect() -> None:
+        claim_outputs(list(request.targets.values()), [metrics], list(files.values()), overwrite)
+
+    protect()
+    volume = open_volume(request.source, request.reading)
     piece, warnings = Piece.of(volume, *request.limits), list(volume.warnings)
     if not 8 <= len(piece.samples) <= MAX_SAMPLES:
         raise SeisdeblurError(
             f"{volume.name}: `invert` takes 8 to {MAX_SAMPLES} samples a trace. Choose them with "
             "--window."
         )
-    cells = sample_cells(volume, piece.grid(volume.grid), request.null, piece.window)
-    if not cells.size:
+    sample = sample_cells(piece, volume)
+    if not sample.size:
         raise SeisdeblurError(
             f"{volume.name}: every sample is null or zero. Check the export, --null and the piece."
         )
+    seismic, wells = without_wild_samples(volume), []
+    if request.wells:
+        listed = read_wells(request.wells, volume)
+        well_files = [path for well in listed for path in well.files]
+        files |= {f"well file {number}": path for number, path in enumerate(well_files, 1)}
+        protect()
+        crossings, left_out = usable_wells(request.wells, listed, seismic, Piece.of(volume))
+        wells = [crossing.well for crossing in crossings]
+        warnings += left_out
 
     wavelet = _wavelet(request.wavelet, volume.axis.interval) if request.wavelet else None
-    wells = (
-        usable_wells(request.wells, volume, scaling, Piece.of(volume), warnings)
-        if request.wells
-        else []
-    )
-    claim_outputs(targets, [], [path for well in wells for path in well.files], run.overwrite)
     if wavelet is None or wells:
-        calibrated = calibration.from_wells(
-            volume, scaling, wells, piece.samples, wavelet, request.noise
-        )
+        calibrated = calibration.from_wells(seismic, wells, piece.samples, wavelet, request.noise)
     else:
-        values, null = scaling.read(
-            volume, volume.grid.traces.flat[sample_cells(volume, volume.grid, request.null)]
-        )
-        calibrated = calibration.from_seismic(
-            volume,
-            float(np.sqrt(np.mean(values[~null].astype(float) ** 2))),
-            wavelet,
-            request.noise,
-        )
+        calibrated = calibration.from_seismic(seismic, wavelet, request.noise)
     if request.background:
-        trend = background.from_file(
-            open_aligned(request.background, request.reading, volume), request.null
-        )
-        if np.isnan(trend(piece.grid(volume.grid).traces.flat[cells])).mean() > 0.999:
-            raise SeisdeblurError(
-                f"{request.background}: has no positive values where the seismic has data. Give "
-                "absolute impedance."
-            )
+        model = open_aligned(request.background, request.reading, volume)
+        trend = background.from_file(model)
+        warnings += model.warnings + _gaps(request.background, trend, seismic, piece, sample)
     else:
         trend = background.from_wells(wells, volume)
     warnings += calibrated.warnings
-    for warning in warnings:
-        log.warning("%s: %s", volume.name, warning)
-    assumed = calibrated.assumed
+    return _Inputs(seismic, piece, sample, wells, trend, calibrated, files, warnings)
 
-    def describe(_: Sums, store: Store) -> dict[Path, str]:
-        result = Result(volume, scaling, piece, store, None)
-        sample = result.traces(cells)
-        known = reflectivity(np.log(np.where(sample.after > 0, sample.after, np.nan)))
-        regression = Regression.of(known, sample.before, len(assumed.wavelet) // 2)
-        metrics = {
-            "format_version": FORMAT_VERSION,
-            "method": request.method,
-            "misfit": regression.misfit(assumed.wavelet) if regression.energy else None,
-            "well_misfit": calibrated.well_misfit,
-            "noise_std": assumed.noise_std,
-            "prior_std": assumed.prior_std,
-            "wavelet": _wavelet_figures(calibrated, volume.axis.interval),
-            "wells": [_tie(well, result) for well in wells],
-            "warnings": warnings,
-            "provenance": {"version": __version__, "command": run.command},
-        }
-        return {request.metrics_path: json.dumps(metrics, indent=2, allow_nan=False) + "\n"}
 
-    files = [
-        *(path for path in inputs if path.is_file()),
-        *(path for well in wells for path in well.files),
-    ]
-    settings = {name: getattr(request, name) for name in ("method", "wavelet", "noise", "null")}
-    recipe = {"input": [identity(path) for path in files]} | settings | asdict(request.reading)
-    operation = Invert(volume, request.null, trend, assumed, request.method, piece.samples)
-    stream_to_files(operation, piece, targets, recipe, run, None, describe)
+def _gaps(
+    path: Path, trend: background.Background, seismic: Masked, piece: Piece, sample: Integers
+) -> list[str]:
+    """Refuse a background that misses the piece, and warn of one that misses part of it."""
+    traces = piece.grid(seismic.volume.grid).traces.flat[sample]
+    live = ~seismic.read(traces)[1][:, piece.window]
+    share = (live & ~np.isnan(trend(traces)[:, piece.window])).sum() / max(live.sum(), 1)
+    if share < 0.001:
+        raise SeisdeblurError(
+            f"{path}: has no positive values where the seismic has data, in the piece and window "
+            "asked for. Give absolute impedance that covers them: `seisdeblur info` shows its "
+            "ranges."
+        )
+    if share >= _FULL_COVER:
+        return []
+    return [f"The background covers about {share:.0%} of the seismic. The rest is written as 0."]
+
+
+def _faults(sums: Mapping[str, float], limit: float) -> list[str]:
+    warnings = []
+    if wild := sums.get("wild"):
+        warnings.append(
+            f"Samples too large for seismic (beyond ±{limit:.3g}) were taken as null and written "
+            f"as 0: {wild:,.0f} of them. If they mark nulls, name the value with --null."
+        )
+    if failed := sums.get("failed"):
+        warnings.append(
+            f"Traces that gave impossible impedance were written as 0: {failed:,.0f} of them. Look "
+            "for spikes in the seismic, and name any null value with --null."
+        )
+    return warnings
 
 
 def _check(request: Request) -> None:
@@ -188,27 +231,3 @@ def _wavelet(text: str, interval: float | None) -> Floats:
     if formula[1] == "ricker":
         return wavelets.ricker(cycles[0], int(1.5 / cycles[0]))
     return wavelets.ormsby(cycles, int(10 / cycles[-1]))
-
-
-def _wavelet_figures(calibrated: calibration.Calibration, interval: float | None) -> dict[str, Any]:
-    """Times are from the interface, which lies half a sample below the forward model's origin."""
-    wavelet, spread = calibrated.assumed.wavelet, calibrated.wavelet_std
-    times = (np.arange(len(wavelet)) - len(wavelet) // 2 - 0.5) * (interval or 1)
-    return {
-        "time": times.tolist(),
-        "amplitude": wavelet.tolist(),
-        "std": None if spread is None else spread.tolist(),
-    }
-
-
-def _tie(well: Well, result: Result) -> dict[str, Any]:
-    """Not a blind test: the well made the wavelet, and perhaps the background."""
-    shared = shared_samples(well, result.volume, result.scaling, result.piece)
-    inverted = result.along(well, shared)[1]
-    shared &= inverted > 0
-    tie = (
-        correlation(well.averaged(result.volume)[shared], inverted[shared])
-        if shared.sum() >= FEWEST_SAMPLES
-        else None
-    )
-    return {"name": well.name, "correlation": tie, "assumed": well.notes}

@@ -4,7 +4,6 @@ import json
 import logging
 import os
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,8 @@ from seisdeblur.files import replacing, write_text
 from seisdeblur.jobs.evaluate import deblurred, evaluate
 from seisdeblur.machine import allocated_cores, reuse_memory
 from seisdeblur.models.file import load_model
-from seisdeblur.quality.paper_figure import paper_figure
+from seisdeblur.paper.experiments import EXPERIMENTS, result_tables
+from seisdeblur.paper.figure import paper_figure
 from seisdeblur.quality.report import png
 from seisdeblur.synthetic.build import build_dataset
 from seisdeblur.synthetic.store import Dataset
@@ -23,24 +23,6 @@ from seisdeblur.training.config import Mix
 from seisdeblur.training.run import MODEL_FILE, train
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Experiment:
-    changes: dict[str, Any]  # to the standard wedges
-    network: str  # which training of the paper's network serves it
-    printed: float | None  # the mean RMSE in the paper
-
-
-_EXPERIMENTS = {
-    "standard": _Experiment({}, "standard", 0.070),
-    "polarity": _Experiment({"levels": ((1.0, 0.0),)}, "mixed", 0.073),
-    "contrast": _Experiment({"levels": ((0.3, 0.7),)}, "mixed", 0.035),
-    "cutoff": _Experiment({"cutoffs_hz": (65.0, 30.0, 85.0, 100.0)}, "standard", 0.090),
-    "shapes": _Experiment({"triangles": 1.0}, "standard", 0.233),
-    "shapes-resized": _Experiment({"triangles": 1.0, "resized": 1.0}, "standard", None),
-    "true-4-hz": _Experiment({"cutoffs_hz": (4.0,)}, "true-4-hz", None),
-}
 
 
 class _Workshop:
@@ -54,7 +36,7 @@ class _Workshop:
         """Each purpose has a seed. A test set has `validation_pairs` wedges, turned 4 ways."""
         base, path = self.config.dataset, self.folder / "data" / f"{experiment}-{purpose}.h5"
         changes = {
-            "geology": base.geology.model_copy(update=_EXPERIMENTS[experiment].changes),
+            "geology": base.geology.model_copy(update=EXPERIMENTS[experiment].changes),
             "seed": base.seed + 1000 * ["train", "test", "pool"].index(purpose),
         }
         config = base.model_copy(
@@ -102,18 +84,18 @@ def reproduce(config: Config, folder: Path) -> str:
             "mixed": pool.submit(shop.model, "mixed", shop.data("standard"), mix=mix),
             "true-4-hz": pool.submit(shop.model, "true-4-hz", shop.data("true-4-hz")),
         }
-        tests = {name: shop.data(name, "test") for name in _EXPERIMENTS}
+        tests = {name: shop.data(name, "test") for name in EXPERIMENTS}
         retraining = pool.submit(_retrain, shop, runs["standard"].result())
         scores = {
             name: pool.submit(_score, name, tests[name], runs[experiment.network].result(), folder)
-            for name, experiment in _EXPERIMENTS.items()
+            for name, experiment in EXPERIMENTS.items()
         }
     results = {
         "experiments": {name: score.result() for name, score in scores.items()},
         "retraining": retraining.result(),
     }
     write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
-    write_text(folder / "results.md", tables := _tables(results))
+    write_text(folder / "results.md", tables := result_tables(results))
     return tables
 
 
@@ -127,7 +109,7 @@ def _score(name: str, test: Path, network: str, folder: Path) -> dict[str, Any]:
     log.info("Scoring %s", name)
     models = {"paper": network, "wedge": "wedge"}
     _draw(test, models, folder / f"{name}.png")
-    return {"printed_rmse": _EXPERIMENTS[name].printed} | {
+    return {"printed_rmse": EXPERIMENTS[name].printed} | {
         key: evaluate(test, model) for key, model in models.items()
     }
 
@@ -162,38 +144,3 @@ def _draw(test: Path, models: dict[str, str], path: Path) -> None:
     ]
     with replacing(path) as temporary:
         temporary.write_bytes(png(paper_figure(rows)))
-
-
-def _tables(results: dict[str, Any]) -> str:
-    def table(*rows: list[Any]) -> str:
-        cells = [[f"{c:.4f}" if isinstance(c, float) else c or "" for c in row] for row in rows]
-        return "".join(
-            f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]]
-        )
-
-    def means(row: dict[str, Any], score: str) -> list[float]:
-        return [
-            row["paper"][f"{score}_before"]["mean"],
-            *(row[key][f"{score}_after"]["mean"] for key in ("paper", "wedge")),
-        ]
-
-    errors = [[name, *means(row, "rmse")] for name, row in results["experiments"].items()]
-    for row in errors:
-        row.insert(2, results["experiments"][row[0]]["printed_rmse"])
-    trained = ["Paper's network, trained here", "wedge"]
-    return "\n".join(
-        [
-            table(["Mean RMSE", "Blurred", "Printed in the paper", *trained], *errors),
-            table(
-                ["Mean FFTI", "Blurred", *trained],
-                *([name, *means(row, "ffti")] for name, row in results["experiments"].items()),
-            ),
-            table(
-                ["Retraining", "Mean RMSE", "Worst tenth"],
-                *(
-                    [name, row["rmse_after"]["mean"], row["rmse_of_worst"]]
-                    for name, row in results["retraining"].items()
-                ),
-            ),
-        ]
-    )

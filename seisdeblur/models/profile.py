@@ -7,36 +7,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from seisdeblur.arrays import Floats, Mask
+from seisdeblur.arrays import Floats
+from seisdeblur.physics.spectra import tapered_differences
 
 HOP = 16
 """Samples between the rows of a profile."""
 _WINDOW = 64
-_TAPER = 16
 _TREND_SIGMAS = (2, 4, 8, 16, 32, 64, 128)
 N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4 + len(_TREND_SIGMAS) - 1
-
-
-def edge_taper(null: Mask, ramp: int) -> Floats:
-    """0 at nulls and above the first sample, rising to 1 over `ramp` samples down each trace."""
-    index = np.arange(null.shape[-1], dtype=np.float32)
-    above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
-    below = (
-        np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
-    )
-    rising, falling = (np.sin(np.minimum(d / ramp, 1) * (np.pi / 2)) for d in (above, below))
-    return np.asarray((rising * falling) ** 2)
-
-
-def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Floats]:
-    """Vertical differences that fade to 0 at NaN and at the ends, and the taper that was used.
-
-    A hard edge would leak power into the empty part of the spectrum.
-    """
-    differences = np.diff(traces, append=np.float32(np.nan))
-    null = np.isnan(differences)
-    taper = edge_taper(null, ramp)
-    return np.where(null, 0, differences) * taper, taper
 
 
 def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Floats:

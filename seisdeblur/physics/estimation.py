@@ -59,6 +59,24 @@ class Regression:
         return float(np.sqrt(self.residual(wavelet) / self.energy))
 
 
+@dataclass(frozen=True)
+class SeismicFit:
+    """How seismic ties to an impedance volume.
+
+    Attributes:
+        source: whether the wavelet was "given" or "estimated".
+        wavelet: as fitted, for the forward model. None if the seismic is foreign, and is ignored.
+        shift: samples by which the seismic lies later than the impedance.
+    """
+
+    source: str
+    wavelet: list[float] | None = None
+    polarity: int | None = None
+    shift: float | None = None
+    scale: float | None = None
+    warning: str | None = None
+
+
 def fit_scale_and_shift(
     regression: Regression, wavelet: Floats, max_shift: float
 ) -> tuple[Floats, float, float]:

@@ -1,145 +1,178 @@
-"""Everything that is said about one finished run of `apply`."""
+"""Measuring a finished deblurring."""
 
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from seisdeblur import __version__
-from seisdeblur.arrays import Floats, Integers
-from seisdeblur.inference.deblur import Deblur
-from seisdeblur.inference.memory import run_in_memory
-from seisdeblur.inference.seismic import SeismicTie
-from seisdeblur.io.piece import Piece
-from seisdeblur.quality import summary
-from seisdeblur.quality.report import render_report
-from seisdeblur.quality.ties import Track, shared_samples, tie
-from seisdeblur.quality.views import Result, Section
-from seisdeblur.wells.well import Well
-
-FORMAT_VERSION = 1
+from seisdeblur.arrays import Floats
+from seisdeblur.io.masked import Masked
+from seisdeblur.physics.estimation import Regression, SeismicFit
+from seisdeblur.physics.forward import reflectivity
+from seisdeblur.physics.statistics import TREND_SAMPLES, trend
+from seisdeblur.quality import records, summary
+from seisdeblur.quality.metrics import decibels, ffti, frequency_scale, upper_frequency
+from seisdeblur.quality.sums import Sums
+from seisdeblur.quality.views import Result, Section, Traces, Views
+from seisdeblur.wells.ties import Track, tie
 
 
+@dataclass(frozen=True)
+class Circumstances:
+    """What was known of a run before its first block.
+
+    Attributes:
+        unit: in which the sums are taken.
+        has_std: whether the model predicts its error.
+    """
+
+    provenance: records.Provenance
+    unit: float
+    has_std: bool
+    seismic: Masked | None
+    fit: SeismicFit | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
 class Assessment:
-    def __init__(
-        self,
-        operation: Deblur,
-        result: Result,
-        sums: dict[str, float],
-        wells: list[Well],
-        seismic: SeismicTie | None,
-        warnings: list[str],
-        command: str,
-    ) -> None:
-        self._operation, self._result = operation, result
-        volume, piece, model = result.volume, result.piece, operation.model
-        axis, unit, factor = (
-            volume.axis.cropped(piece.samples),
-            result.scaling.unit,
-            operation.survey.factor,
-        )
-        cells = result.sample()
-        self._sample = result.traces(cells)
-        line, numbers, label, title = result.section(cells)
-        traces = result.traces(piece.cells(line.rows, line.columns).ravel())
-        std = self._std(line)
-        self.section = Section(
-            traces, None if std is None else std + 0 * traces.before, axis, numbers, label, title
-        )
-        ties = [self._tie(well) for well in wells]
-        self._tracks = [track for _, track in ties]
+    """All that a report shows. `late_warnings` are those that only the result gave rise to."""
 
-        n_traces = int(np.count_nonzero(piece.grid(volume.grid).traces >= 0))
-        compared = bool(sums.get("compared"))
-        self.metrics: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            "input": {
-                "path": volume.name,
-                "name": Path(volume.name).name,
-                "traces": n_traces,
-                "samples": axis.n_samples,
-                "interval": axis.interval,
-                "start": axis.start,
-                "domain": axis.domain,
-                "impedance": result.scaling.kind,
-                "null_share": 1 - sums["live"] / (n_traces * axis.n_samples),
-            },
-            **summary.change_metrics(sums, unit, self._sample, axis, factor),
-            "uncertainty": summary.uncertainty_metrics(sums, unit)
-            if model.has_uncertainty
-            else None,
-            "truth": summary.truth_metrics(
-                sums, unit, self._sample, self.section, model.has_uncertainty
-            )
-            if compared
-            else None,
-            "wells": [figures for figures, _ in ties],
-            "seismic": self._misfits(seismic, cells) if seismic else None,
-            "provenance": {
-                "version": __version__,
-                "model": model.name,
-                "model_sha256": model.sha256,
-                "strength": operation.options.strength,
-                "precision": str(operation.predictor.dtype).removeprefix("torch."),
-                "coarsening": factor,
-                "command": command,
-            },
-        }
-        self.late_warnings = summary.result_warnings(self.metrics)
-        if summary.looks_sharp(sums, self._sample, operation.options.strength):
-            self.late_warnings.append(
-                "The input already looks sharp, so it was left almost as it was."
-            )
-        if result.truth and not compared:
-            self.late_warnings.append(
-                f"{result.truth.name} is null wherever the input has data, so nothing was compared."
-            )
-        self.metrics["warnings"] = [*warnings, *self.late_warnings]
+    metrics: records.Metrics
+    late_warnings: list[str]
+    section: Section
+    sample: Traces
+    tracks: list[Track]
 
-    def report(self) -> str:
-        return render_report(
-            self.metrics, self.section, self._sample, self._tracks, self._operation.survey.factor
-        )
 
-    def _misfits(self, seismic: SeismicTie, cells: Integers) -> dict[str, Any]:
-        result, sample = self._result, self._sample
-        before, after = (
-            result.scaling.encode(v, np.isnan(v)) for v in (sample.before, sample.after)
-        )
-        traces = result.piece.grid(result.volume.grid).traces.flat[cells]
-        return seismic.figures(traces, result.piece.window, before, after)
-
-    def _std(self, part: Piece) -> Floats | None:
-        """Worked out again for this small part, because the volume of it may not have been kept."""
-        if not self._operation.model.has_uncertainty:
-            return None
-        return run_in_memory(self._operation.along(part), 2, piece=part)[1]
-
-    def _tie(self, well: Well) -> tuple[dict[str, Any], Track]:
-        result, piece = self._result, self._result.piece
-        shared = shared_samples(well, result.volume, result.scaling, piece)
-        rows, columns, samples = (
-            well.rows[shared],
-            well.columns[shared],
-            np.flatnonzero(shared) - piece.samples.start,
-        )
-        box = Piece(
-            range(rows.min(), rows.max() + 1),
-            range(columns.min(), columns.max() + 1),
-            piece.samples,
-        )
-        band = None
-        if (std := self._std(box)) is not None:
-            band = np.full(len(shared), np.nan)
-            band[shared] = std.reshape(box.shape)[
-                rows - rows.min(), columns - columns.min(), samples
-            ]
-        relative = result.scaling.kind == "relative"
-        return tie(
+def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
+    sums, factor = Sums(**result.finished.sums), run.provenance.coarsening
+    sample, section = result.traces(views.sample), result.section(views.line, run.has_std)
+    ties = [
+        tie(
             well,
-            result.volume,
-            *result.along(well, shared),
-            band,
-            relative,
-            self._operation.survey.factor,
+            result.along(well, "result"),
+            result.along(well, "std") if run.has_std else None,
+            factor,
         )
+        for well in views.wells
+    ]
+    scale, frequency_unit = frequency_scale(section.axis)
+    metrics = records.Metrics(
+        format_version=records.FORMAT_VERSION,
+        input=_input(result, sums),
+        change=_change(sums, run.unit, sample, factor),
+        bandwidth=records.Bandwidth(
+            scale * upper_frequency(sample.before),
+            scale * upper_frequency(sample.after),
+            frequency_unit,
+        ),
+        uncertainty=_uncertainty(sums, run.unit) if run.has_std else None,
+        truth=_truth(sums, run, sample, section.traces),
+        wells=[figures for figures, _ in ties],
+        seismic=_seismic(result, views, run, sample),
+        provenance=run.provenance,
+        warnings=run.warnings,
+    )
+    late = summary.result_warnings(metrics)
+    if summary.looks_sharp(sums, sample, run.provenance.strength):
+        late.append("The input already looks sharp, so it was left almost as it was.")
+    if result.truth and not sums.compared:
+        name = result.truth.volume.name
+        late.append(f"{name} is null wherever the input has data, so nothing was compared.")
+    metrics = replace(metrics, warnings=[*run.warnings, *late])
+    return Assessment(metrics, late, section, sample, [track for _, track in ties])
+
+
+def _input(result: Result, sums: Sums) -> records.Input:
+    volume, piece = result.source.volume, result.finished.piece
+    axis = volume.axis.cropped(piece.samples)
+    n_traces = int(np.count_nonzero(piece.grid(volume.grid).traces >= 0))
+    return records.Input(
+        path=volume.name,
+        name=Path(volume.name).name,
+        traces=n_traces,
+        samples=axis.n_samples,
+        interval=axis.interval,
+        start=axis.start,
+        domain=axis.domain,
+        impedance=result.source.kind,
+        null_share=1 - sums.live / (n_traces * axis.n_samples),
+    )
+
+
+def _change(sums: Sums, unit: float, sample: Traces, factor: int) -> records.Change:
+    """Sizes come from every live sample, and the drift from the sample of traces."""
+    level, change = _rms(sums.before, sums.live) * unit, _rms(sums.change, sums.live) * unit
+    drift = trend(sample.after - sample.before, TREND_SAMPLES * factor).astype(float)
+    drift = drift[np.isfinite(drift)]
+    steps = math.sqrt(sums.steps_after / sums.steps_before) if sums.steps_before else 1
+    return records.Change(
+        rms=change,
+        rms_percent=_percent(change, level),
+        vertical_difference_percent=100 * (steps - 1),
+        trend_drift_percent=_percent(_rms(float(np.sum(drift**2)), drift.size), level),
+    )
+
+
+def _uncertainty(sums: Sums, unit: float) -> records.Uncertainty:
+    std, level = _rms(sums.std, sums.live), _rms(sums.before, sums.live)
+    return records.Uncertainty(std * unit, _percent(std, level))
+
+
+def _truth(sums: Sums, run: Circumstances, sample: Traces, section: Traces) -> records.Truth | None:
+    """Errors are of every sample, the PSNR's range of sample traces, and FFTI of the section."""
+    if not sums.compared or sample.truth is None or section.truth is None:
+        return None
+    before = _rms(sums.error_before, sums.compared) * run.unit
+    after = _rms(sums.error_after, sums.compared) * run.unit
+    known = np.append(sample.truth, section.truth)
+    span = float(np.ptp(known[np.isfinite(known)])) if np.isfinite(known).any() else 0
+    live = np.isfinite(section.truth)
+    true, blurred, sharpened = (
+        np.where(live, image, section.truth[live].mean() if live.any() else 0)
+        for image in (section.truth, section.before, section.after)
+    )
+    return records.Truth(
+        rmse_before=before,
+        rmse_after=after,
+        gain_db=decibels(before, after),
+        psnr_before_db=decibels(span, before),
+        psnr_after_db=decibels(span, after),
+        ffti_before=ffti(true, blurred),
+        ffti_after=ffti(true, sharpened),
+        coverage=sums.covered / sums.compared if run.has_std else None,
+    )
+
+
+def _seismic(
+    result: Result, views: Views, run: Circumstances, sample: Traces
+) -> records.Seismic | None:
+    if not run.seismic or not (fit := run.fit):
+        return None
+    before = after = None
+    if fit.wavelet is not None:
+        data, wavelet = result.at(run.seismic, views.sample), np.array(fit.wavelet)
+        before, after = (
+            _misfit(np.log(z) if result.source.kind == "absolute" else z, data, wavelet)
+            for z in (sample.before.astype(float), sample.after.astype(float))
+        )
+    used = fit.wavelet is not None
+    return records.Seismic(used, before, after, fit.source, fit.polarity, fit.shift, fit.scale)
+
+
+def _misfit(model: Floats, seismic: Floats, wavelet: Floats) -> float | None:
+    """The RMS residual as a share of the RMS seismic, at the wavelet's best scale."""
+    regression = Regression.of(reflectivity(model), seismic, len(wavelet) // 2)
+    if not regression.energy:
+        return None
+    return math.sqrt(max(1 - regression.correlation(wavelet) ** 2, 0))
+
+
+def _rms(squares: float, count: float) -> float:
+    return math.sqrt(squares / count) if count else 0.0
+
+
+def _percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0

@@ -8,22 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seisdeblur.arrays import Floats
-from seisdeblur.inference.sampling import reflectivity_power
 from seisdeblur.io.volume import Axis
-from seisdeblur.quality.metrics import trend
-from seisdeblur.quality.ties import Track
+from seisdeblur.physics.spectra import reflectivity_power
+from seisdeblur.physics.statistics import BAND, trend
+from seisdeblur.quality.metrics import frequency_scale
 from seisdeblur.quality.views import Section, Traces
+from seisdeblur.wells.ties import Track
 
 COLOURS = {"Before": "#d9822b", "After": "#1f5fa8", "Truth": "#222222"}
 _UNITS = "Impedance (input units)"
 _CLOSE_UP = (120, 80)  # traces, and samples of the coarse grid
-
-
-def frequency_scale(axis: Axis) -> tuple[float, str]:
-    """The factor from cycles per sample to the axis's own unit, and that unit."""
-    if not axis.interval:
-        return 1, "cycles per sample"
-    return 1000 / axis.interval, "Hz" if axis.domain == "time" else "cycles per 1000 depth units"
 
 
 def overview(section: Section) -> Figure:
@@ -130,7 +124,7 @@ def trace_overlay(section: Section, factor: int) -> Figure:
     figure = Figure((11, 3.4), layout="constrained")
     panel = figure.subplots()
     if section.std is not None:
-        margin = 1.645 * section.std[index, vertical]
+        margin = BAND * section.std[index, vertical]
         panel.fill_between(
             positions,
             curves["After"] - margin,
@@ -163,7 +157,7 @@ def log_track(track: Track, axis: Axis) -> Figure:
     figure = Figure((5.5, 7), layout="constrained")
     panel = figure.subplots()
     if track.std is not None:
-        margin = 1.645 * track.std[part]
+        margin = BAND * track.std[part]
         panel.fill_betweenx(
             positions,
             after - margin,

@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import require_space
 from seisdeblur.machine import allocated_cores
+from seisdeblur.paper import wedges
 from seisdeblur.progress import Progress, silent
 from seisdeblur.shards import Shard
-from seisdeblur.synthetic import wedges
 from seisdeblur.synthetic.blurs import survey_blur
 from seisdeblur.synthetic.config import DatasetConfig
 from seisdeblur.synthetic.layers import layered_earth

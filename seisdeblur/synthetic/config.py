@@ -1,12 +1,11 @@
 """The `[dataset]` section of a configuration."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field, PositiveFloat, field_validator
 
+from seisdeblur.paper.wedges import WedgeGeology
 from seisdeblur.settings import ConfigPath, Settings
-
-Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class _Section(Settings):
@@ -27,17 +26,6 @@ class ImageGeology(_Section):
     path: ConfigPath
     colours: dict[str, PositiveFloat] = Field(default_factory=dict)
     max_stretch: float = Field(1.5, ge=1, le=4)
-
-
-class WedgeGeology(Settings):
-    """The paper's 32 x 32 images and its low-pass blur."""
-
-    kind: Literal["wedges"]
-    levels: tuple[tuple[Share, Share], ...] = Field(((0.0, 1.0),), min_length=1)
-    cutoffs_hz: tuple[Annotated[float, Field(gt=0, le=110)], ...] = Field((20.0,), min_length=1)
-    triangles: Share = 0.0
-    resized: Share = 0.0
-    imperfect: Share = 0.0
 
 
 class DatasetConfig(Settings):

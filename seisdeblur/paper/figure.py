@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from scipy import fft
 
 from seisdeblur.arrays import Floats
-from seisdeblur.quality.metrics import rmse
-from seisdeblur.synthetic.wedges import SAMPLE_RATE_HZ
+from seisdeblur.paper.wedges import SAMPLE_RATE_HZ
+from seisdeblur.physics.statistics import rmse
 
 
 def paper_figure(rows: list[dict[str, Floats]]) -> Figure:

@@ -15,12 +15,12 @@ import numpy as np
 from scipy import fft, ndimage
 
 from seisdeblur.arrays import Floats, Integers, Spectrum
-from seisdeblur.inference.predictor import Predictor
-from seisdeblur.inference.sampling import coarsened
-from seisdeblur.inference.scaling import Scaling
-from seisdeblur.io.volume import Volume
-from seisdeblur.models.profile import edge_taper, measure_profile
+from seisdeblur.deblurring.network import NetworkStage
+from seisdeblur.io.masked import Masked
+from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.forward import forward_spectrum, wavelet_spectrum
+from seisdeblur.physics.resampling import coarsened
+from seisdeblur.physics.spectra import edge_taper
 
 HALO = 6
 """Traces that the last step sees to each side."""
@@ -29,6 +29,7 @@ _RIVAL_SHARE = 0.6
 _FIRST_WIDTH, _LAST_WIDTH = 3.0, 1.5  # of each step's prior, in predicted errors
 _COHERENCE_PENALTY = 0.75  # noise that neighbours share cannot be averaged away
 _ERROR_LENGTH = 2  # coarse samples over which errors are alike
+_BATCH_SAMPLES = 2**19  # the steps make many copies
 
 
 @dataclass(frozen=True)
@@ -40,20 +41,22 @@ class Sections:
 
 
 class Guide:
-    """Its filters are set once, from sample sections, so tiles and shards equal the whole."""
+    """The seismic stage. Its filters are set once, from sample sections, so blocks are alike."""
 
     def __init__(
         self,
-        predictor: Predictor,
-        profile: Floats,
-        seismic: Volume,
+        network: NetworkStage,
+        seismic: Masked,
         wavelet: Floats,
         sample: Sections,
         blind: Floats,
         relative: bool,
     ) -> None:
         """`blind` is the predictor's output for the sample."""
-        self._predictor, self._profile, self._seismic = predictor, profile, seismic
+        predictor = network.predictor
+        self._predictor, self._profile, self._seismic = predictor, network.profile, seismic
+        self.halo, self.stride = (network.halo[0], network.halo[1] + HALO), network.stride
+        self.reach = sample.impedance.shape[-1]  # its filters act on whole traces
         self._unit = float(np.abs(wavelet).max())
         wavelet = wavelet / self._unit
         self._n_samples = sample.impedance.shape[-1]
@@ -86,9 +89,16 @@ class Guide:
             before + self._blend(before, data, blind)[0], data, _LAST_WIDTH * error
         )
 
-    def estimate(self, traces: Integers, sections: Floats) -> Floats:
-        """The correction and its standard deviation, as the predictor gives them."""
-        data = read_seismic(self._seismic, traces) / np.float32(self._unit)
+    def __call__(self, traces: Integers, values: Floats) -> Floats:
+        data = self._seismic.live(traces)
+        data /= np.float32(self._unit)
+        outputs = np.empty((2, *values.shape), np.float32)
+        count = max(_BATCH_SAMPLES // values[0].size, 1)
+        for batch in (slice(first, first + count) for first in range(0, len(values), count)):
+            outputs[:, batch] = self._estimate(values[batch], data[batch])
+        return outputs
+
+    def _estimate(self, sections: Floats, data: Floats) -> Floats:
         outputs = self._blend(sections, data, self._predictor(sections, self._profile))
         step = self._step(sections + outputs[0], data, self._last)
         outputs[0] += ndimage.gaussian_filter1d(step, _LATERAL_SIGMA, axis=1, radius=HALO)
@@ -150,8 +160,3 @@ class Guide:
             self._forward.conj() * prior / (signal + noise + 1e-4 * signal.max() + 1e-30),
             np.complex64,
         )
-
-
-def read_seismic(seismic: Volume, traces: Integers) -> Floats:
-    values, null = Scaling("relative").read(seismic, traces)
-    return np.where(null, np.float32(np.nan), values)

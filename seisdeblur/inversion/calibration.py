@@ -6,10 +6,10 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.inference.background import smoothed_log
-from seisdeblur.inference.invert import Assumptions
-from seisdeblur.inference.scaling import Scaling
-from seisdeblur.io.volume import Volume
+from seisdeblur.inversion import amplitudes
+from seisdeblur.inversion.background import smoothed_log
+from seisdeblur.inversion.operation import Assumptions
+from seisdeblur.io.masked import Masked
 from seisdeblur.physics import estimation
 from seisdeblur.physics.forward import forward_matrix, reflectivity
 from seisdeblur.physics.inversion import prior_covariance
@@ -30,18 +30,18 @@ class Calibration:
 
 
 def from_wells(
-    volume: Volume,
-    scaling: Scaling,
+    source: Masked,
     wells: list[Well],
     samples: range,
     wavelet: Floats | None,
     noise: float | None,
 ) -> Calibration:
     """Sample the wavelet at the wells, or fit the scale, polarity and shift of a given one."""
+    volume = source.volume
     interval = volume.axis.interval or 4
     logs = np.log([well.averaged(volume) for well in wells])
     logs[:, ~np.isin(np.arange(logs.shape[1]), samples)] = np.nan
-    seismic = np.array([scaling.along(volume, well.traces(volume)) for well in wells])
+    seismic = np.array([source.along(well.traces(volume)) for well in wells])
     max_shift = round(_MOST_SHIFT_MS / interval)
     half_length = (
         round(_HALF_WAVELET_MS / interval) if wavelet is None else len(wavelet) // 2 + max_shift
@@ -74,8 +74,9 @@ def from_wells(
     return Calibration(assumed, spread, misfit, warnings if misfit > 0.8 else [])
 
 
-def from_seismic(volume: Volume, rms: float, wavelet: Floats, noise: float | None) -> Calibration:
+def from_seismic(source: Masked, wavelet: Floats, noise: float | None) -> Calibration:
     """With no well, the prior is as wide as the seismic's amplitude needs it to be."""
+    volume, rms = source.volume, amplitudes.rms(source)
     wavelet = rotated(wavelet, delay=0.5)  # an interface lies between two samples
     length, n_samples = _PRIOR_LENGTH_MS / (volume.axis.interval or 4), 2 * len(wavelet)
     row = forward_matrix(wavelet, n_samples)[n_samples // 2]

@@ -1,63 +1,40 @@
 """Tying seismic to the impedance: whether it belongs, and its wavelet, polarity and shift."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 import scipy
 
 from seisdeblur.arrays import Floats, Integers
-from seisdeblur.errors import SeisdeblurError
-from seisdeblur.inference.deblur import Deblur
-from seisdeblur.inference.guide import Guide, Sections, read_seismic
-from seisdeblur.inference.survey import sample_cells
+from seisdeblur.deblurring.guide import Guide, Sections
+from seisdeblur.deblurring.network import NetworkStage
+from seisdeblur.deblurring.survey import Survey
+from seisdeblur.io.masked import Masked, sample_cells
+from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
-from seisdeblur.models.profile import edge_taper
 from seisdeblur.physics.estimation import (
     Regression,
+    SeismicFit,
     fit_scale_and_shift,
     gibbs_wavelet,
     wavelet_smoothness,
     without_damping,
 )
 from seisdeblur.physics.forward import reflectivity
+from seisdeblur.physics.spectra import edge_taper
 
 _SECTION_TRACES, _MOST_SECTIONS, _MOST_SAMPLES = 64, 8, 500_000
 _HALF_WAVELET, _MOST_SHIFT = 24, 8  # coarse samples
 _MOST_MISFIT = 0.85  # a correlation of 0.53
 
 
-@dataclass(frozen=True)
-class SeismicTie:
-    seismic: Volume
-    wavelet: Floats | None  # None if the seismic is ignored
-    facts: dict[str, Any]
-    warnings: list[str]
-
-    def figures(
-        self, traces: Integers, window: slice, before: Floats, after: Floats
-    ) -> dict[str, Any]:
-        """The facts, and the misfit of each version of these traces at its own best scale."""
-        misfits: dict[str, float | None] = {"misfit_before": None, "misfit_after": None}
-        if (wavelet := self.wavelet) is not None:
-            data = read_seismic(self.seismic, traces)[:, window]
-            for key, values in zip(misfits, (before, after), strict=True):
-                regression = Regression.of(reflectivity(values), data, len(wavelet) // 2)
-                if regression.energy:
-                    misfits[key] = float(np.sqrt(max(1 - regression.correlation(wavelet) ** 2, 0)))
-        return {"used": self.wavelet is not None} | misfits | self.facts
-
-
-def attach_seismic(operation: Deblur, seismic: Volume, wavelet: Floats | None) -> SeismicTie:
-    """Make the operation use this seismic, which is on its grid, unless it does not belong."""
-    model, scaling, factor = operation.model, operation.survey.scaling, operation.survey.factor
-    if scaling.kind == "unit" or not model.has_uncertainty:
-        raise SeisdeblurError(
-            f"{model.name}: this model cannot use seismic. Use `general`, or leave the seismic out."
-        )
-    traces = _sample_sections(operation)
-    sample = Sections(scaling.encode(*operation.read(traces)), read_seismic(seismic, traces))
-    blind = operation.predictor(sample.impedance, operation.profile)
+def seismic_stage(
+    network: NetworkStage, survey: Survey, volume: Volume, wavelet: Floats | None
+) -> tuple[Guide | None, SeismicFit]:
+    """The stage that uses this seismic, which is on the survey's grid; None if it is foreign."""
+    scaling, factor, seismic = survey.scaling, survey.factor, Masked(volume, "relative")
+    source = "estimated" if wavelet is None else "given"
+    traces = _sample_sections(survey.impedance.volume, volume)
+    sample = Sections(scaling.encode(*survey.impedance.read(traces)), seismic.live(traces))
+    blind = network(traces, sample.impedance)
     spikes, data = (
         part.reshape(traces.size, -1)
         for part in (reflectivity(sample.impedance + blind[0]), sample.seismic)
@@ -89,48 +66,30 @@ def attach_seismic(operation: Deblur, seismic: Volume, wavelet: Floats | None) -
     if depth >= 16 and all(half.energy and half.gram.any() for half in halves):
         correlations = [test.correlation(fit(train)[0]) for train, test in (halves, halves[::-1])]
         misfit = float(np.sqrt(1 - np.clip(np.mean(correlations), 0, 1) ** 2))
-    facts: dict[str, Any] = {
-        "wavelet": "estimated" if wavelet is None else "given",
-        "polarity": None,
-        "shift_samples": None,
-        "scale": None,
-    }
     if misfit > _MOST_MISFIT:
         warning = (
-            f"The seismic ({seismic.name}) was ignored: it does not match the impedance, which "
+            f"The seismic ({volume.name}) was ignored: it does not match the impedance, which "
             f"leaves a misfit of {misfit:.0%}. Check that it is the seismic of this inversion"
             + ("." if wavelet is None else ", and its wavelet.")
         )
-        return SeismicTie(seismic, None, facts, [warning])
+        return None, SeismicFit(source, warning=warning)
 
     fitted, scale, shift = fit(Regression.of(spikes, data, half_length))
     if wavelet is None:
         fitted = without_damping(fitted, spikes, data, edge_taper(~shared, half_length // 2))
-    operation.follow(
-        Guide(
-            operation.predictor,
-            operation.profile,
-            seismic,
-            fitted,
-            sample,
-            blind,
-            scaling.kind == "relative",
-        )
-    )
+    guide = Guide(network, seismic, fitted, sample, blind, scaling.kind == "relative")
     # The forward model's reflectivity lies half a sample above its interface.
-    facts |= {
-        "polarity": int(np.sign(scale)),
-        "shift_samples": round(shift - 0.5, 2),
-        "scale": abs(scale),
-    }
-    return SeismicTie(seismic, fitted, facts, [])
+    return guide, SeismicFit(
+        source, fitted.tolist(), int(np.sign(scale)), round(shift - 0.5, 2), abs(scale)
+    )
 
 
-def _sample_sections(operation: Deblur) -> Integers:
-    """(n_sections, n_traces): short sections spread over the data, in each direction by turns."""
-    volume = operation.volume
-    grid = volume.grid.traces
-    cells = sample_cells(volume, volume.grid, operation.options.null)
+def _sample_sections(volume: Volume, seismic: Volume) -> Integers:
+    """(n_sections, n_traces): short sections where both have data, in each direction by turns."""
+    grid, whole = volume.grid.traces, Piece.of(volume)
+    cells = sample_cells(whole, seismic, volume)
+    if not cells.size:
+        cells = sample_cells(whole, volume)
     length = min(_SECTION_TRACES, max(grid.shape))
     count = int(
         np.clip(

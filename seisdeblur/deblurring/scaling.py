@@ -1,13 +1,11 @@
 """Between the user's units and the values that a network works on."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers, Mask
-from seisdeblur.io import nulls
-from seisdeblur.io.volume import Volume
+from seisdeblur.arrays import Floats, Mask
+from seisdeblur.io.masked import Kind
 
 _MAX_LOG_CORRECTION = 1.5  # a stray spike must not blow up its neighbours
 
@@ -16,25 +14,9 @@ _MAX_LOG_CORRECTION = 1.5  # a stray spike must not blow up its neighbours
 class Scaling:
     """absolute: ln(z / unit). relative: z / unit. unit: (z - offset) / unit, with zeros as data."""
 
-    kind: Literal["absolute", "relative", "unit"]
-    null: float | None = None
+    kind: Kind
     unit: float = 1.0
     offset: float = 0.0
-
-    def read(self, volume: Volume, traces: Integers) -> tuple[Floats, Mask]:
-        """The samples of these traces, and which of them are null."""
-        values, dead = volume.read_flagged(traces)
-        null = nulls.flagged(values, self.null)
-        null[dead] = True
-        if self.kind == "absolute":
-            null |= values <= 0
-        return values, nulls.padding(values, null) if self.kind == "relative" else null
-
-    def along(self, volume: Volume, traces: Integers) -> Floats:
-        """Sample i of traces[i], as a deviated well meets them; NaN where null."""
-        distinct, which = np.unique(traces, return_inverse=True)
-        values, null = self.read(volume, distinct)
-        return np.where(null, np.nan, values)[which, np.arange(len(which))]
 
     def encode(self, values: Floats, null: Mask) -> Floats:
         """Float32 for the network, NaN where null."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers
-from seisdeblur.inference.scaling import Scaling
+from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
 from seisdeblur.wells.well import Well
 
@@ -29,12 +29,9 @@ def bridged(values: Floats) -> Floats:
     return np.nan_to_num(np.take_along_axis(values, index, axis=-1))
 
 
-def from_file(volume: Volume, null: float | None) -> Background:
-    def background(traces: Integers) -> Floats:
-        values, mask = Scaling("absolute", null).read(volume, traces)
-        return np.log(np.where(mask, np.float32(np.nan), values))
-
-    return background
+def from_file(volume: Volume) -> Background:
+    impedance = Masked(volume, "absolute")
+    return lambda traces: np.log(impedance.live(traces))
 
 
 def from_wells(wells: list[Well], volume: Volume) -> Background:

@@ -1,0 +1,1 @@
+"""Deblurring: the operation, what it measures of a survey, and its stages."""

@@ -1,0 +1,89 @@
+"""Deblurring as an operation: a chain of stages, and the way back to the user's units."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.deblurring.network import NetworkStage
+from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
+from seisdeblur.deblurring.seismic import seismic_stage
+from seisdeblur.deblurring.survey import Survey
+from seisdeblur.deblurring.sweep import Stage, Sweep
+from seisdeblur.engine.operation import Arrays, Block, Operation
+from seisdeblur.engine.plan import chunks
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io import nulls
+from seisdeblur.io.piece import Piece
+from seisdeblur.io.volume import Volume
+from seisdeblur.models.file import Model
+from seisdeblur.physics.estimation import SeismicFit
+
+
+@dataclass(frozen=True)
+class DeblurFacts:
+    device: str
+    precision: str
+    seismic: SeismicFit | None
+
+
+class Deblur(Operation):
+    """Make and run it inside `network.running_networks`.
+
+    The result and its standard deviation are in the input's units. The input and the mask of its
+    nulls are outputs too, for whoever measures the change.
+    """
+
+    outputs = ("result", "std", "input", "null")
+    facts: DeblurFacts
+
+    def __init__(
+        self,
+        survey: Survey,
+        model: Model,
+        options: DeblurOptions,
+        seismic: Volume | None = None,
+        wavelet: Floats | None = None,
+    ) -> None:
+        """`seismic` is on the survey's grid. Its wavelet is estimated if none is given."""
+        self.volume, self._survey = survey.impedance.volume, survey
+        self._strength = options.strength
+        if seismic and (survey.scaling.kind == "unit" or not model.has_uncertainty):
+            raise SeisdeblurError(
+                f"{model.name}: this model cannot use seismic. Use `general`, or leave the seismic "
+                "out."
+            )
+        network = NetworkStage.of(model.network, survey, options)
+        guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
+        stage: Stage = guide or network
+        sweeps = [Sweep(survey, stage, axis, network.on_gpu) for axis in network.directions]
+        self._sweep = sweeps.pop()
+        self.draft = sweeps.pop() if sweeps else None
+        self.footprint = self._sweep.footprint
+        self.recipe = DeblurRecipe.of(model.sha256, options)
+        self.facts = DeblurFacts(str(network.predictor.device), network.precision, fit)
+
+    def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
+        estimate = self._sweep.estimate(block)
+        for chunk in chunks(block.core, self.volume.grid):
+            correction, std = estimate[:, *block.place(chunk), chunk.window]
+            if self.draft:  # the mean of both directions, so that neither leaves stripes
+                other = block.drafted(chunk)
+                correction, std = (correction + other["correction"]) / 2, (std + other["std"]) / 2
+            yield chunk, self._in_units(chunk, correction, std)
+
+    def _in_units(self, chunk: Piece, correction: Floats, std: Floats) -> Arrays:
+        # Reading the input again costs less than holding a copy of the whole block.
+        read = self._survey.impedance.read(chunk.grid(self.volume.grid).traces)
+        values, null = read[0][..., chunk.window], read[1][..., chunk.window]
+        strength = self._strength
+        if not math.isclose(strength, 1):  # what is left out, or overdone, is error too
+            correction, std = strength * correction, np.hypot(std, (1 - strength) * correction)
+        result, std = self._survey.scaling.decode(values, correction, std)
+        if null.any():
+            kept = values[null]
+            result[null] = kept
+            std[null] = np.where(nulls.flagged(kept, self.volume.null), kept, 0)
+        return {"result": result, "std": std, "input": values, "null": null}

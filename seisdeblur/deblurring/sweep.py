@@ -1,0 +1,112 @@
+"""One pass of the stages through a volume, with their sections running in one direction."""
+
+import math
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.deblurring.survey import Survey
+from seisdeblur.engine.operation import (
+    MEGABYTES_PER_THREAD,
+    Arrays,
+    Block,
+    Footprint,
+    Operation,
+    Pair,
+)
+from seisdeblur.engine.plan import SHORTEST_RUN, chunks, oriented
+from seisdeblur.io.piece import Piece
+
+_SECTION_SAMPLES = 600_000  # a network's layers take some 300 bytes for each
+_LONGEST_SECTION = 1024
+_CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
+_GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
+_BLOCK_SAMPLES = 15_000_000  # with the halo: 60 MB of input and 120 MB of estimates
+
+
+class Stage(Protocol):
+    """Estimates the correction. A later stage wraps the one before, and adds to its halo.
+
+    Attributes:
+        halo, stride: across and along the sections, as in a `Footprint`.
+        reach: samples above and below an output that can affect it.
+    """
+
+    @property
+    def halo(self) -> Pair: ...
+    @property
+    def stride(self) -> Pair: ...
+    @property
+    def reach(self) -> int: ...
+
+    def __call__(self, traces: Integers, values: Floats) -> Floats:
+        """The correction and its standard deviation, as (2, *values.shape).
+
+        Args:
+            traces: (n_sections, n_traces), their numbers in the volume.
+            values: (n_sections, n_traces, n_samples) in the model's scaling, NaN where null.
+        """
+
+
+class Sweep(Operation):
+    """The stage's estimate, in the model's scaling. Sections run along `axis` of the grid."""
+
+    outputs = ("correction", "std")
+
+    def __init__(self, survey: Survey, stage: Stage, axis: int, on_gpu: bool) -> None:
+        self.volume, self._survey, self._stage = survey.impedance.volume, survey, stage
+        self._turned = axis == 0
+        n_samples = self.volume.axis.n_samples
+        if stage.halo[0]:
+            n_sections = self.volume.grid.traces.shape[1 - axis]
+            block, megabytes = _square(stage.halo, n_sections, n_samples)
+        else:
+            block, megabytes = _strip(stage.halo[1], n_samples, on_gpu)
+        block, halo, stride = (oriented(p, self._turned) for p in (block, stage.halo, stage.stride))
+        self.footprint = Footprint(block, halo, stride, megabytes)
+
+    def estimate(self, block: Block) -> Floats:
+        """(2, rows, columns, n_samples) of the padded block. Only its core is right."""
+        grid, survey = self.volume.grid, self._survey
+        traces = block.padded.grid(grid).traces
+        sections = traces.T if self._turned else traces
+        values = np.empty((*sections.shape, self.volume.axis.n_samples), np.float32)
+        on_grid = values.swapaxes(0, 1) if self._turned else values
+        for chunk in chunks(block.padded, grid):
+            place = block.place(chunk)
+            on_grid[place] = survey.scaling.encode(*survey.impedance.read(traces[place]))
+        # What the window cannot see is made null, and so is skipped.
+        samples, reach = block.core.samples, self._stage.reach
+        values[..., : max(samples.start - reach, 0)] = np.nan
+        values[..., samples.stop + reach :] = np.nan
+        estimate = self._stage(sections, values)
+        return estimate.swapaxes(1, 2) if self._turned else estimate
+
+    def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
+        correction, std = self.estimate(block)
+        for chunk in chunks(block.core, self.volume.grid):
+            place = (*block.place(chunk), chunk.window)
+            yield chunk, {"correction": correction[place], "std": std[place]}
+
+
+def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:
+    """A few long sections, for a stage that sees one at a time; and the megabytes they need."""
+    length = min(max(_SECTION_SAMPLES // n_samples, 8 * halo, 16), _LONGEST_SECTION)
+    if on_gpu:
+        count = _GPU_STRIP_SAMPLES // (length * n_samples)
+    else:
+        count = min(_CPU_STRIP_SAMPLES // (length * n_samples), _MOST_CPU_SECTIONS)
+    megabytes = MEGABYTES_PER_THREAD * max(1, (length + 2 * halo) * n_samples // 2**20)
+    return (max(count, SHORTEST_RUN), length), megabytes
+
+
+def _square(halo: Pair, n_sections: int, n_samples: int) -> tuple[Pair, int]:
+    """The block with the smallest share of halo that fits a thread; and the megabytes it needs."""
+    n_traces = _BLOCK_SAMPLES // n_samples
+    rows = max(math.isqrt(n_traces) - 2 * halo[0], 2 * halo[0])
+    padded_rows = min(rows + 2 * halo[0], n_sections)
+    columns = min(max(n_traces // padded_rows - 2 * halo[1], 2 * halo[1]), _LONGEST_SECTION)
+    share = padded_rows * (columns + 2 * halo[1]) / max(n_traces, 1)
+    return (rows, columns), math.ceil(MEGABYTES_PER_THREAD * max(share, 1))

@@ -1,0 +1,242 @@
+"""Running an operation from file to file: whole or as a shard, fresh or resumed, and merging.
+
+Everything unfinished lies in the work folder or under a `.partial` name, and the targets get their
+names only when all is done.
+"""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.engine import stamps
+from seisdeblur.engine.journal import Journal, State
+from seisdeblur.engine.operation import Operation
+from seisdeblur.engine.plan import chunks, shard_of
+from seisdeblur.engine.recipe import Recipe
+from seisdeblur.engine.stream import Stream, block_shapes, count_threads
+from seisdeblur.engine.task import Finished, Run, Task
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.outputs import output_store
+from seisdeblur.io.piece import Piece
+from seisdeblur.io.stores import FileStore, NpyStore, Store
+from seisdeblur.records import plain
+from seisdeblur.shards import Shard
+
+log = logging.getLogger(__name__)
+
+SECONDS_BETWEEN_SAVES = 2.0
+
+
+def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
+    """Go on from where the same recipe last stopped, or start. A shard returns None."""
+    threads, journal = count_threads(operation, run.memory_mb), Journal(task.target, run.shard)
+    outputs = _partial_outputs(task)  # a shard too refuses what its merge could not write
+    if run.shard:
+        outputs = _shard_outputs(task, run.shard)
+    with _claimed(task, run.shard):
+        work = _resumed_or_fresh(operation, task, journal, outputs)
+        state, sums = work.state, Counter[str](work.state.sums)
+        state.facts = _distinct([*state.facts, plain(operation.facts)])
+        traces = [0, *accumulate(core.n_cells for core in work.stream.cores)]
+        stores: dict[str, Store] = {**outputs, **work.excerpts}
+        saved = work.save()
+        blocks = work.stream.run(stores, work.scratch, threads, task.observer, skip=state.done)
+        for block_sums, ends_phase in blocks:
+            sums.update(block_sums)
+            state.done, state.sums = state.done + 1, dict(sums)
+            # The next phase may overwrite the scratch file, so the end of each must be on record.
+            if ends_phase or time.monotonic() - saved > SECONDS_BETWEEN_SAVES:
+                saved = work.save()
+            run.progress(traces[state.done], traces[-1])
+        return None if run.shard else _deliver(task, outputs, state.stamp, {journal: state})
+
+
+def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
+    """Check that every shard is complete and of the operation's recipe, and join them."""
+    shards = [Shard(index, run.merge or 1) for index in range(run.merge or 1)]
+    outputs = _partial_outputs(task)
+    with _claimed(task, None):
+        states = _finished_shards(task, task.recipe(settings), shards)
+        stamp, done = stamps.create_stamped(outputs.values()), 0
+        for shard in shards:
+            parts = _shard_outputs(task, shard)
+            for chunk in chunks(shard_of(task.piece, shard), task.volume.grid):
+                cells = task.piece.cells(chunk.rows, chunk.columns).ravel()
+                for name, output in outputs.items():
+                    output.write(cells, parts[name].read(cells))
+                done += len(cells)
+                run.progress(done, task.piece.n_cells)
+        return _deliver(task, outputs, stamp, states)
+
+
+@dataclass(frozen=True)
+class _Excerpt:
+    """A store that holds only these cells, which rise."""
+
+    cells: Integers
+    file: NpyStore
+
+    def write(self, cells: Integers, values: Floats) -> None:
+        if (wanted := np.isin(cells, self.cells)).any():
+            self.file.write(np.searchsorted(self.cells, cells[wanted]), values[wanted])
+
+    def read(self, cells: Integers) -> Floats:
+        return self.file.read(np.searchsorted(self.cells, cells))
+
+
+class _Work:
+    """The stream and the files of one state."""
+
+    def __init__(
+        self,
+        operation: Operation,
+        task: Task,
+        journal: Journal,
+        outputs: Mapping[str, FileStore],
+        state: State,
+    ) -> None:
+        self._journal, self.state = journal, state
+        self.stream = Stream(operation, task.piece, _part(task, journal.shard), state.shapes)
+        self.scratch = NpyStore(journal.path("scratch.npy"), self.stream.scratch_shape)
+        self.excerpts = _excerpts(task, journal, state)
+        self.files = [*outputs.values(), self.scratch, *(e.file for e in self.excerpts.values())]
+
+    def save(self) -> float:
+        """Record the state, once all that it counts as done is on disk. Return the time."""
+        for file in self.files:
+            stamps.sync(file)
+        self._journal.save(self.state)
+        return time.monotonic()
+
+
+def _resumed_or_fresh(
+    operation: Operation, task: Task, journal: Journal, outputs: Mapping[str, FileStore]
+) -> _Work:
+    recipe, state = task.recipe(operation.recipe), journal.load()
+    if state and state.recipe == recipe:
+        work = _Work(operation, task, journal, outputs, state)
+        if stamps.all_stamped(work.files, state.stamp):
+            log.info("Going on from block %d of %d.", state.done, state.n_blocks)
+            return work
+        log.warning("%s: unfinished files are gone or replaced, so it starts afresh.", task.target)
+    elif state:
+        changes = recipe.changes(state.recipe)
+        log.warning("%s: unfinished work with another %s is started afresh.", task.target, changes)
+
+    own = _cells(task.piece, _part(task, journal.shard))
+    kept = {
+        name: [cell for cell in np.unique(cells).tolist() if cell in own]
+        for name, cells in task.keep.items()
+        if name not in task.targets
+    }
+    state = State(recipe, block_shapes(operation), kept)
+    work = _Work(operation, task, journal, outputs, state)
+    journal.path("json").unlink(missing_ok=True)
+    state.stamp, state.n_blocks = stamps.create_stamped(work.files), len(work.stream.cores)
+    return work
+
+
+def _finished_shards(task: Task, recipe: Recipe, shards: list[Shard]) -> dict[Journal, State]:
+    states, faults = {}, {}
+    for shard in shards:
+        journal, faults[shard] = Journal(task.target, shard), "missing or unfinished"
+        state = journal.load()
+        if state and state.recipe != recipe:
+            faults[shard] = f"made with another {recipe.changes(state.recipe)}"
+        elif state and state.done == state.n_blocks:
+            kept = [excerpt.file for excerpt in _excerpts(task, journal, state).values()]
+            if stamps.all_stamped([*_shard_outputs(task, shard).values(), *kept], state.stamp):
+                states[journal] = state
+                del faults[shard]
+    if faults:
+        raise SeisdeblurError(
+            f"{task.target}: not written, because shard {', '.join(str(s.index) for s in faults)} "
+            f"of {len(shards)} is {' or '.join(sorted(set(faults.values())))}. To finish, run this "
+            f"command with --shard {next(iter(faults))} in place of --merge, for each of them, "
+            "and then merge again. Or submit the same job again: finished shards are kept."
+        )
+    return states
+
+
+def _deliver(
+    task: Task, outputs: Mapping[str, FileStore], stamp: str, states: Mapping[Journal, State]
+) -> Finished:
+    if not stamps.all_stamped(outputs.values(), stamp):  # possible where there are no locks
+        raise SeisdeblurError(
+            f"{task.target}: not written, because another run replaced its unfinished files. Give "
+            "each run outputs of its own, and run the command again."
+        )
+    sums = Counter[str]()
+    kept: dict[str, dict[int, Floats]] = {}
+    for journal, state in states.items():
+        sums.update(state.sums)
+        for name, excerpt in _excerpts(task, journal, state).items():
+            traces = zip(state.kept[name], excerpt.read(excerpt.cells), strict=True)
+            kept.setdefault(name, {}).update(traces)
+    for name in reversed(list(outputs)):  # the first target last: once it is there, all are
+        stamps.deliver(outputs[name], task.targets[name])
+    Journal(task.target).discard()
+    stores = {
+        name: output_store(target, task.volume, task.piece, finished=True)
+        for name, target in task.targets.items()
+    }
+    facts = _distinct([fact for state in states.values() for fact in state.facts])
+    return Finished(task.piece, dict(sums), facts, stores, kept)
+
+
+@contextmanager
+def _claimed(task: Task, shard: Shard | None) -> Iterator[None]:
+    """A shard writes only in the work folder. Other runs write beside every target."""
+    with ExitStack() as stack:
+        for target in [task.target] if shard else task.targets.values():
+            stack.enter_context(Journal(target, shard).claimed())
+        yield
+
+
+def _partial_outputs(task: Task) -> dict[str, FileStore]:
+    return {
+        name: output_store(target, task.volume, task.piece) for name, target in task.targets.items()
+    }
+
+
+def _shard_outputs(task: Task, shard: Shard) -> dict[str, FileStore]:
+    """Where a shard keeps its outputs until the merge."""
+    cells, journal = _cells(task.piece, _part(task, shard)), Journal(task.target, shard)
+    shape = (len(cells), len(task.piece.samples))
+    return {
+        name: NpyStore(journal.path(f"{name}.npy"), shape, first_cell=cells.start)
+        for name in task.targets
+    }
+
+
+def _excerpts(task: Task, journal: Journal, state: State) -> dict[str, _Excerpt]:
+    return {
+        name: _Excerpt(
+            np.array(cells, int),
+            NpyStore(journal.path(f"{name}.kept.npy"), (len(cells), len(task.piece.samples))),
+        )
+        for name, cells in state.kept.items()
+        if cells
+    }
+
+
+def _part(task: Task, shard: Shard | None) -> Piece:
+    return shard_of(task.piece, shard) if shard else task.piece
+
+
+def _cells(piece: Piece, part: Piece) -> range:
+    """The cells of a shard's part, which are consecutive."""
+    first = (part.rows.start - piece.rows.start) * len(piece.columns)
+    first += part.columns.start - piece.columns.start
+    return range(first, first + part.n_cells)
+
+
+def _distinct(items: list[object]) -> list[object]:
+    return [item for index, item in enumerate(items) if item not in items[:index]]

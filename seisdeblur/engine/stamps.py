@@ -1,0 +1,60 @@
+"""Unfinished files, which end in the stamp of the run that made them.
+
+A name and a size do not say whose a file is: a merge, or a run with another result but the same
+second output, makes the same file afresh. The stamp comes off when the file is delivered.
+"""
+
+import os
+import uuid
+from collections.abc import Collection
+from pathlib import Path
+
+from seisdeblur.files import require_space
+from seisdeblur.io.stores import FileStore
+
+
+def create_stamped(files: Collection[FileStore]) -> str:
+    """Make all the files, or none. Return their stamp."""
+    stamp = uuid.uuid4().hex
+    for file in files:
+        file.path.unlink(missing_ok=True)
+    for file in files:
+        disk = file.path.parent.stat().st_dev
+        require_space(
+            file.path, sum(f.n_bytes for f in files if f.path.parent.stat().st_dev == disk)
+        )
+    try:
+        for file in files:
+            file.create()
+            with file.path.open("ab") as opened:
+                opened.write(stamp.encode())
+    except OSError:
+        for file in files:
+            file.path.unlink(missing_ok=True)
+        raise
+    return stamp
+
+
+def all_stamped(files: Collection[FileStore], stamp: str) -> bool:
+    return all(_ending(file) == stamp.encode() for file in files)
+
+
+def deliver(file: FileStore, target: Path) -> None:
+    """Take the stamp off, and give the file its name."""
+    os.truncate(file.path, file.n_bytes)
+    sync(file)
+    file.path.replace(target)
+
+
+def sync(file: FileStore) -> None:
+    with file.path.open("rb+") as opened:
+        os.fsync(opened.fileno())
+
+
+def _ending(file: FileStore) -> bytes:
+    try:
+        with file.path.open("rb") as opened:
+            opened.seek(file.n_bytes)
+            return opened.read(64)
+    except FileNotFoundError:
+        return b""

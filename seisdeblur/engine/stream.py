@@ -1,0 +1,164 @@
+"""Streaming an operation over a volume, block by block, on a pool of threads.
+
+Each thread reads, computes and writes its own block, so one's I/O overlaps another's arithmetic.
+"""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from seisdeblur.engine.operation import Arrays, Block, Observer, Operation, Pair
+from seisdeblur.engine.plan import cut, with_halo
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.piece import Piece
+from seisdeblur.io.stores import Store
+from seisdeblur.machine import allocated_cores
+
+_QUEUED = 64  # blocks beyond those in hand, so that a slow one does not idle the other threads
+_libraries = cache(ThreadpoolController)  # finding them takes longer than a small image does
+
+
+def count_threads(operation: Operation, memory_mb: int | None) -> int:
+    """How many threads may each hold a block."""
+    if memory_mb is None:
+        return allocated_cores()
+    needed = max(each.footprint.megabytes for each in (operation, operation.draft) if each)
+    if memory_mb < needed:
+        raise SeisdeblurError(
+            f"{operation.volume.name}: traces of {operation.volume.axis.n_samples} samples need "
+            f"--memory {needed} or more. Raise it."
+        )
+    return min(allocated_cores(), memory_mb // needed)
+
+
+def block_shapes(operation: Operation) -> list[Pair]:
+    """The largest block of the draft, if there is one, and of the operation."""
+    return [each.footprint.block for each in (operation.draft, operation) if each]
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Blocks that may run at once. A draft's cover a tile, and the operation's then follow."""
+
+    tile: Piece
+    cores: list[Piece]
+    drafting: bool = False
+
+
+class Stream:
+    """Computes `part` of `piece`, and stores it by its cells in `piece`.
+
+    Attributes:
+        cores: of all blocks, in the order in which they are reported.
+        scratch_shape: of the store in which one tile's draft waits.
+    """
+
+    def __init__(
+        self, operation: Operation, piece: Piece, part: Piece, shapes: Sequence[Pair]
+    ) -> None:
+        self._operation, self._piece = operation, piece
+        self._phases = [Phase(part, cut(part, shapes[-1]))]
+        self.scratch_shape = (0, 1)
+        if operation.draft:
+            rows, columns = zip(*shapes, strict=True)
+            tiles = cut(part, (max(rows), max(columns)))
+            self._phases = [
+                Phase(tile, cut(tile, shape), drafting)
+                for tile in tiles
+                for shape, drafting in zip(shapes, (True, False), strict=True)
+            ]
+            self.scratch_shape = (
+                max((tile.n_cells for tile in tiles), default=0),
+                len(operation.draft.outputs) * len(piece.samples),
+            )
+        self.cores = [core for phase in self._phases for core in phase.cores]
+
+    def run(
+        self,
+        stores: Mapping[str, Store],
+        scratch: Store,
+        threads: int,
+        observer: Observer | None = None,
+        skip: int = 0,
+    ) -> Iterator[tuple[Mapping[str, float], bool]]:
+        """Yield, in order, each block's sums and whether it ends a phase.
+
+        A phase starts only when the caller asks for more, so it can record the last one first.
+        """
+        with _one_thread_each(threads) as pool:
+            for phase in self._phases:
+                waiting, skip = deque(phase.cores[skip:]), max(skip - len(phase.cores), 0)
+                running: deque[Future[Mapping[str, float]]] = deque()
+                while waiting or running:
+                    while waiting and len(running) < threads + _QUEUED:
+                        core = waiting.popleft()
+                        running.append(
+                            pool.submit(self._work, phase, core, stores, scratch, observer)
+                        )
+                    yield running.popleft().result(), not waiting and not running
+
+    def _work(
+        self,
+        phase: Phase,
+        core: Piece,
+        stores: Mapping[str, Store],
+        scratch: Store,
+        observer: Observer | None,
+    ) -> Mapping[str, float]:
+        draft = self._operation.draft
+        drafts = _Drafts(scratch, phase.tile, draft.outputs if draft else ())
+        if draft and phase.drafting:
+            for part, arrays in _computed(draft, core, drafts.read):
+                drafts.write(part, arrays)
+            return {}
+        sums = Counter[str]()
+        for part, arrays in _computed(self._operation, core, drafts.read):
+            cells = self._piece.cells(part.rows, part.columns).ravel()
+            for name, store in stores.items():
+                store.write(cells, arrays[name].reshape(len(cells), -1))
+            if observer:
+                sums.update(observer(part, arrays))
+        return sums
+
+
+def _computed(
+    operation: Operation, core: Piece, drafted: Callable[[Piece], Arrays]
+) -> Iterator[tuple[Piece, Arrays]]:
+    padded = with_halo(core, operation.footprint, operation.volume.grid)
+    return operation.compute(Block(core, padded, drafted))
+
+
+@dataclass(frozen=True)
+class _Drafts:
+    """A tile's draft outputs. Those of a trace lie side by side, which makes the runs longer."""
+
+    store: Store
+    tile: Piece
+    names: tuple[str, ...]
+
+    def write(self, part: Piece, arrays: Arrays) -> None:
+        joined = np.concatenate([arrays[name] for name in self.names], axis=-1)
+        cells = self.tile.cells(part.rows, part.columns).ravel()
+        self.store.write(cells, joined.reshape(len(cells), -1))
+
+    def read(self, part: Piece) -> Arrays:
+        joined = self.store.read(self.tile.cells(part.rows, part.columns).ravel())
+        arrays = np.split(joined.reshape(*part.shape[:2], -1), len(self.names), axis=-1)
+        return dict(zip(self.names, arrays, strict=True))
+
+
+@contextmanager
+def _one_thread_each(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """A pool whose libraries start no threads of their own, so rounding is always the same."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        with _libraries().limit(limits=1, user_api="blas"):
+            yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)

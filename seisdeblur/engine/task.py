@@ -1,0 +1,79 @@
+"""What a job asks the engine to write, and what it gets back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.engine.operation import Observer
+from seisdeblur.engine.recipe import Recipe
+from seisdeblur.io.piece import Piece
+from seisdeblur.io.stores import Store
+from seisdeblur.io.volume import ReadOptions, Volume
+from seisdeblur.progress import Progress, silent
+from seisdeblur.shards import Shard
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a job runs, which has no effect on its result."""
+
+    overwrite: bool = False
+    memory_mb: int | None = None
+    shard: Shard | None = None
+    merge: int | None = None
+    command: str = ""
+    progress: Progress = silent
+
+
+@dataclass(frozen=True)
+class Task:
+    """A piece of a volume, and the files that are to hold its outputs.
+
+    Attributes:
+        targets: a file for each output that is wanted. The work folder lies beside the first.
+        inputs, reading: the files that the outputs depend on, and how they were read.
+        keep: cells at which an output is wanted afterwards, though it may have no target.
+    """
+
+    volume: Volume
+    piece: Piece
+    targets: Mapping[str, Path]
+    inputs: Mapping[str, Path] = field(default_factory=dict)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    keep: Mapping[str, Integers] = field(default_factory=dict)
+    observer: Observer | None = None
+
+    @property
+    def target(self) -> Path:
+        return next(iter(self.targets.values()))
+
+    def recipe(self, settings: object) -> Recipe:
+        return Recipe.of(settings, self.inputs, self.reading, self.piece, self.targets)
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A run whose targets are in place.
+
+    Attributes:
+        sums: the observer's, over all blocks.
+        facts: the operation's, as JSON values; several if shards or resumed runs differed.
+        kept: for an output with no target, its trace at each cell that was kept.
+    """
+
+    piece: Piece
+    sums: Mapping[str, float]
+    facts: list[Any]
+    stores: Mapping[str, Store]
+    kept: Mapping[str, Mapping[int, Floats]]
+
+    def read(self, name: str, cells: Integers) -> Floats:
+        """(len(cells), n_samples) of an output; NaN where it was neither stored nor kept."""
+        if name in self.stores:
+            return self.stores[name].read(cells)
+        missing = np.full(len(self.piece.samples), np.nan, np.float32)
+        return np.stack([self.kept.get(name, {}).get(cell, missing) for cell in cells.tolist()])

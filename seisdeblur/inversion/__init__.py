@@ -1,0 +1,1 @@
+"""Inversion: the operation, its background and its calibration."""

@@ -1,0 +1,1 @@
+"""The source paper: its wedges, its experiments and its kind of figure."""
