@@ -15,13 +15,13 @@ shift 2
 check_volumes "$@"
 
 if [[ ! -e $run/data.h5 ]]; then
-    submit dataset afterok "$array" "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
-    submit dataset afterok "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
+    submit dataset afterok 0 "$array" "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
+    submit dataset afterok 0 "$here/dataset.sbatch" "$SEISDEBLUR_SHARDS" "$config" "$run/data.h5"
 fi
 
-ranks=(--ntasks-per-node=1)
-((SEISDEBLUR_GPUS == 0)) || ranks=(--ntasks-per-node="$SEISDEBLUR_GPUS" --gpus-per-node="$SEISDEBLUR_GPUS")
-submit train afterok --nodes="$SEISDEBLUR_TRAIN_NODES" "${ranks[@]}" "$here/train.sbatch" "$config" "$run/data.h5" "$run"
+ranks=$((SEISDEBLUR_GPUS > 0 ? SEISDEBLUR_GPUS : 1))
+submit train afterok "$SEISDEBLUR_GPUS" --nodes="$SEISDEBLUR_TRAIN_NODES" --ntasks-per-node="$ranks" \
+    "$here/train.sbatch" "$config" "$run/data.h5" "$run"
 
 submit_apply "$@" --model "$run/model.safetensors"
 finish "$wait"

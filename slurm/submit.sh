@@ -9,18 +9,50 @@ die() { echo "Error: $*" >&2; exit 1; }
 command -v sbatch >/dev/null || die "sbatch was not found. Run this on the cluster's login node."
 command -v seisdeblur >/dev/null || die "seisdeblur is not on the PATH. Activate its environment."
 
-options=(--parsable --time="$SEISDEBLUR_TIME" --cpus-per-task="$SEISDEBLUR_CPUS" --open-mode=append)
-[[ -z $SEISDEBLUR_ACCOUNT ]] || options+=(--account="$SEISDEBLUR_ACCOUNT")
-[[ -z $SEISDEBLUR_PARTITION ]] || options+=(--partition="$SEISDEBLUR_PARTITION")
-options+=(${SBATCH_OPTIONS[@]+"${SBATCH_OPTIONS[@]}"})
+# A site.sh of an earlier release lacks these.
+: "${SEISDEBLUR_MEM_PER_CPU:=auto}" "${SEISDEBLUR_APPLY_GPUS:=$((SEISDEBLUR_GPUS > 0))}"
+[[ $SEISDEBLUR_APPLY_GPUS == [01] ]] || die "SEISDEBLUR_APPLY_GPUS must be 0 or 1: a shard uses one GPU at most."
+
+# When this shell is itself in a job, its memory, cores and GPUs must not pass to the new jobs.
+unset "${!SLURM_MEM_PER_@}" "${!SLURM_CPU_BIND@}" "${!SLURM_STEP_@}" SLURM_JOB_GPUS CUDA_VISIBLE_DEVICES
+
 array=--array=0-$((SEISDEBLUR_SHARDS - 1))
 jobs=()
 last=
 
-# submit LABEL KIND SBATCH_ARGUMENT...: run after the last job, if it ends as KIND (afterok, afterany).
+# choose_options LABEL GPUS: set `options` for a job with GPUS on each node. Later options win.
+choose_options() {
+    local label=$1 gpus=$2 memory=$SEISDEBLUR_MEM_PER_CPU
+    # Some sites default to --export=NONE, which would lose the PATH to seisdeblur.
+    options=(--parsable --export=ALL --open-mode=append --time="$SEISDEBLUR_TIME" --cpus-per-task="$SEISDEBLUR_CPUS")
+    [[ -z $SEISDEBLUR_ACCOUNT ]] || options+=(--account="$SEISDEBLUR_ACCOUNT")
+    [[ -z $SEISDEBLUR_PARTITION ]] || options+=(--partition="$SEISDEBLUR_PARTITION")
+    options+=(${SBATCH_OPTIONS[@]+"${SBATCH_OPTIONS[@]}"})
+    if ((gpus == 0)); then
+        options+=(${CPU_SBATCH_OPTIONS[@]+"${CPU_SBATCH_OPTIONS[@]}"})
+    else
+        options+=(--gpus-per-node="${SEISDEBLUR_GPU_TYPE:+$SEISDEBLUR_GPU_TYPE:}$gpus")
+        [[ -z ${SEISDEBLUR_GPU_ACCOUNT-} ]] || options+=(--account="$SEISDEBLUR_GPU_ACCOUNT")
+        [[ -z ${SEISDEBLUR_GPU_PARTITION-} ]] || options+=(--partition="$SEISDEBLUR_GPU_PARTITION")
+        options+=(${GPU_SBATCH_OPTIONS[@]+"${GPU_SBATCH_OPTIONS[@]}"})
+    fi
+
+    # Slurm refuses two kinds of memory option, so ours gives way to the user's or the site's.
+    local given=' --mem(-per-cpu|-per-gpu)?[= ]'
+    [[ ! " ${options[*]} " =~ $given && $memory != none ]] || return 0
+    if [[ $memory == auto ]]; then
+        [[ -z ${SBATCH_MEM_PER_NODE-}${SBATCH_MEM_PER_CPU-}${SBATCH_MEM_PER_GPU-} ]] || return 0
+        memory=1G
+        [[ $label != train ]] || memory=2G
+    fi
+    options+=(--mem-per-cpu="$memory")
+}
+
+# submit LABEL KIND GPUS SBATCH_ARGUMENT...: run after the last job, if it ends as KIND (afterok, afterany).
 submit() {
-    local label=$1 kind=$2 extra=() log=%j
-    shift 2
+    local label=$1 kind=$2 options extra=() log=%j
+    choose_options "$label" "$3"
+    shift 3
     [[ -z $last ]] || extra=(--dependency="$kind:$last" --kill-on-invalid-dep=yes)
     [[ $1 != --array=* ]] || log=%A_%a
     mkdir -p -- "${logs:?}"
@@ -42,11 +74,9 @@ check_volumes() {
 
 # submit_apply IN OUT [OPTION...]: the shards, and then the job that joins them and reports.
 submit_apply() {
-    local gpu=()
-    ((SEISDEBLUR_GPUS == 0)) || gpu=(--gpus-per-node=1)
-    submit apply afterok "$array" ${gpu[@]+"${gpu[@]}"} "$here/apply.sbatch" "$SEISDEBLUR_SHARDS" "$@"
+    submit apply afterok "$SEISDEBLUR_APPLY_GPUS" "$array" "$here/apply.sbatch" "$SEISDEBLUR_SHARDS" "$@"
     # This runs even if a shard failed, to say which one and how to finish.
-    submit report afterany "$here/report.sbatch" "$SEISDEBLUR_SHARDS" "$@"
+    submit report afterany 0 "$here/report.sbatch" "$SEISDEBLUR_SHARDS" "$@"
 }
 
 # finish WAIT: if WAIT is set, wait for the last job and succeed only if it did.

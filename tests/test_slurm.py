@@ -1,6 +1,7 @@
 """The scripts, on a real two-node Slurm."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
 from conftest import ROOT
 from helpers import assert_same, numbers_in, read_json, read_segy, write_segy
 
@@ -29,6 +31,7 @@ def cluster(shared, cli):
         environment = os.environ | {
             "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
             "OMP_NUM_THREADS": "1",
+            "SEISDEBLUR_CPUS": "1",
             "SEISDEBLUR_SHARDS": "3",
         }
         command = ["bash", shared / "local-slurm", "bash", "-c", TOOLS + script]
@@ -53,10 +56,12 @@ def test_shellcheck():
     )
 
 
-def test_pipeline_equals_one_process(cluster, cube, cli):
+def test_pipeline_equals_one_process_on_a_site_that_exports_nothing(cluster, cube, cli):
     write_segy("in put.sgy", cube)
     cluster(
         """
+        export SBATCH_EXPORT=NONE SLURM_EXPORT_ENV=NONE SEISDEBLUR_TRAIN_NODES=2
+        export SLURM_MEM_PER_NODE=100 CUDA_VISIBLE_DEVICES=0 # as in an interactive job
         "my site/slurm/pipeline.sh" --wait "my site/configs/smoke.toml" \\
             "my run" "in put.sgy" 'out $x.sgy'
     """
@@ -69,6 +74,85 @@ def test_pipeline_equals_one_process(cluster, cube, cli):
     assert numbers_in(read_json("out $x.metrics.json")) == pytest.approx(
         numbers_in(read_json("one.metrics.json")), rel=1e-4
     )
+
+
+def submitted(cluster, *sites):
+    """For each addition to site.sh, what Slurm holds for the pipeline's jobs, by job name."""
+    Path("in.sgy").touch()
+    template = Path("my site/slurm/site.sh").read_text()
+    for index, site in enumerate(sites):
+        text = site if site.startswith("# whole") else template + site
+        Path(f"site-{index}").write_text(text + "\nSBATCH_OPTIONS+=(--hold)\n")
+    cluster("""
+        set -e
+        scontrol create PartitionName=gpu Nodes=ALL
+        for site in site-?; do
+            cp "$site" "my site/slurm/site.sh"
+            "my site/slurm/pipeline.sh" "my site/configs/smoke.toml" "run-$site" in.sgy out.sgy
+            scontrol --oneliner show job | grep "run-$site" > "jobs-$site"
+        done
+    """)
+
+    def jobs(path):
+        rows = (dict(re.findall(r"(\S+?)=(\S*)", line)) for line in path.read_text().splitlines())
+        return {row["JobName"].removeprefix("seisdeblur-"): row for row in rows}
+
+    return [jobs(path) for path in sorted(Path().glob("jobs-*"))]
+
+
+def column(jobs, key):
+    return [jobs[name].get(key) for name in ("dataset", "train", "apply", "report")]
+
+
+def test_gpu_jobs_have_their_own_partition_and_options(cluster):
+    gpus = """
+        SEISDEBLUR_GPUS=4 SEISDEBLUR_GPU_PARTITION=gpu
+        GPU_SBATCH_OPTIONS=(--comment=with) CPU_SBATCH_OPTIONS=(--comment=without)
+    """
+    first_release = """# whole
+        SEISDEBLUR_ACCOUNT= SEISDEBLUR_PARTITION=gpu SEISDEBLUR_GPUS=2 SEISDEBLUR_TRAIN_NODES=2
+        SEISDEBLUR_CPUS=8 SEISDEBLUR_SHARDS=4 SEISDEBLUR_TIME=04:00:00 SBATCH_OPTIONS=()
+    """
+    both, training, old = submitted(cluster, gpus, gpus + "SEISDEBLUR_APPLY_GPUS=0", first_release)
+    assert column(both, "Partition") == ["local", "gpu", "gpu", "local"]
+    assert column(both, "Comment") == ["without", "with", "with", "without"]
+    assert [gres and gres[-1] for gres in column(both, "TresPerNode")] == [None, "4", "1", None]
+    assert (both["train"]["NumNodes"][0], both["train"]["NumTasks"]) == ("1", "4")
+    assert column(training, "Partition") == ["local", "gpu", "local", "local"]
+    assert "TresPerNode" not in training["apply"]
+    assert column(old, "Partition") == ["gpu"] * 4
+    assert [gres and gres[-1] for gres in column(old, "TresPerNode")] == [None, "2", "1", None]
+    assert column(old, "MinMemoryCPU") == ["1G", "2G", "1G", "1G"]
+
+
+def test_memory_options_of_the_user_and_the_site_win(cluster):
+    user, site, per_gpu, size, none = submitted(
+        cluster,
+        "SBATCH_OPTIONS=(--mem 5G)",
+        "export SBATCH_MEM_PER_NODE=6G",
+        "SEISDEBLUR_GPUS=1 GPU_SBATCH_OPTIONS=(--mem-per-gpu=7G)",
+        "SEISDEBLUR_MEM_PER_CPU=3G",
+        "SEISDEBLUR_MEM_PER_CPU=none",
+    )
+    assert column(user, "MinMemoryNode") == ["5G"] * 4
+    assert column(site, "MinMemoryNode") == ["6G"] * 4
+    assert per_gpu["train"]["MemPerTres"].endswith("7168")
+    assert per_gpu["report"]["MinMemoryCPU"] == "1G"
+    assert column(size, "MinMemoryCPU") == ["3G"] * 4
+    assert none["train"]["MinMemoryCPU"] == "1G"  # the cluster's default
+
+
+@pytest.mark.skipif(torch.cuda.is_available(), reason="torch can use this machine's GPU")
+def test_a_job_with_gpus_that_torch_cannot_use_fails_at_once(cluster, cli):
+    shutil.copy(ROOT / "tests/data/tiny.toml", ".")
+    cli("dataset", "tiny.toml", "data.h5")
+    cluster("""
+        script="my site/slurm/train.sbatch"
+        job=$(sbatch --parsable --gpus-per-node=1 -o gpu.log "$script" tiny.toml data.h5 run)
+        await '[[ $(state $job) == FAILED ]]'
+    """)
+    assert "cannot use the GPU" in Path("gpu.log").read_text()
+    assert not Path("run").exists()
 
 
 def test_a_signalled_job_requeues_and_a_killed_rank_fails(cluster, cli):
@@ -91,6 +175,8 @@ def test_a_signalled_job_requeues_and_a_killed_rank_fails(cluster, cli):
         == Path("unbroken/model.safetensors").read_bytes()
     )
     assert not Path("killed/model.safetensors").exists()
+    assert "cannot reach the others" in Path("killed.log").read_text()
+    assert "Traceback" not in Path("killed.log").read_text()
 
 
 def test_a_killed_shard_gives_no_file_and_says_how_to_finish(cluster, cube):
