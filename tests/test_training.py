@@ -1,10 +1,14 @@
+import errno
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
+from contextlib import nullcontext
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import torch
@@ -16,7 +20,11 @@ from seisdeblur.config import load_config
 from seisdeblur.deblurring.network import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network
-from seisdeblur.training import ranks
+from seisdeblur.synthetic import build
+from seisdeblur.synthetic.config import DatasetConfig
+from seisdeblur.synthetic.recipe import dataset_recipe
+from seisdeblur.synthetic.store import Dataset, write_dataset
+from seisdeblur.training import ranks, run
 from seisdeblur.training.checkpoints import RunState
 from seisdeblur.training.examples import Batches
 from seisdeblur.training.loop import Trainer
@@ -50,8 +58,8 @@ def data(cli):
         signal.signal(number, handler)
 
 
-def weights(run):
-    tensors = load_file(f"{run}/model.safetensors")
+def weights(folder):
+    tensors = load_file(f"{folder}/model.safetensors")
     return np.concatenate([tensors[name].ravel() for name in sorted(tensors)])
 
 
@@ -111,6 +119,84 @@ def test_init_starts_from_a_model_and_a_changed_recipe_is_refused(data, cli, ref
     assert "scaling" in refused("train", "slow.toml", data, "third", "--init", "wedge")
     Path("first/checkpoint.pt").write_bytes(b"junk")
     assert "damaged" in refused("train", TINY, data, "first")
+
+
+def test_a_dataset_that_is_built_again_resumes_by_its_recipe(data, cli, refused, monkeypatch):
+    stop_after(data, "run", 2)
+
+    def rounded_otherwise(*arguments):
+        return tuple(np.nextafter(image, np.inf) for image in make_pair(*arguments))
+
+    make_pair = build.make_pair
+    monkeypatch.setattr(build, "make_pair", rounded_otherwise)
+    for shard in ("0/2", "1/2"):
+        cli("dataset", TINY, "again.h5", "--shard", shard)
+    assert "another dataset" in refused("train", TINY, "again.h5.1-of-2", "run")
+    cli("dataset", TINY, "again.h5", "--merge", "2")
+    with Dataset(data) as first, Dataset(Path("again.h5")) as again:
+        assert first.sha256 != again.sha256
+        picked = {s: (again.counts[s], again.pairs(s)) for s in ("train", "validation")}
+        write_dataset(Path("picked.h5"), again.config, again.shape, picked)  # as --worst does
+    assert "another dataset" in refused("train", TINY, "picked.h5", "run")
+
+    cli("dataset", TINY, "mixed.h5", "--shard", "0/1")
+    monkeypatch.setattr("seisdeblur.synthetic.recipe.GENERATOR_VERSION", 0)
+    assert "or version" in refused("dataset", TINY, "mixed.h5", "--merge", "1")
+    cli("dataset", TINY, "other.h5")
+    assert "another dataset" in refused("train", TINY, "other.h5", "run")
+    assert "from step 2" in cli("train", TINY, "again.h5", "run").err
+
+
+def test_a_training_image_counts_by_its_contents():
+    def recipe(name, value):
+        np.save(name, np.full((4, 4), value))
+        return dataset_recipe(DatasetConfig(geology={"kind": "image", "path": name}))
+
+    assert recipe("a.npy", 1) == recipe("b.npy", 1) != recipe("b.npy", 2)
+
+
+def test_a_run_keeps_the_settings_that_its_configuration_leaves_out(data, cli):
+    """So a release may change its defaults, or add keys, in the middle of a run."""
+    cli("train", TINY, data, "unbroken")
+    stop_after(data, "run", 2)
+    contents = torch.load("run/checkpoint.pt", weights_only=True)
+    del contents["recipe"]["model"]["scaling"], contents["dataset_recipes"]
+    torch.save(contents, "run/checkpoint.pt")
+    Path("bare.toml").write_text('[training]\nsteps = 12\nprecision = "float32"')
+    cli("train", "bare.toml", data, "run")
+    np.testing.assert_array_equal(weights("run"), weights("unbroken"))
+
+
+def test_a_failing_disk_is_not_called_damage(data, refused, monkeypatch):
+    stop_after(data, "run", 1)
+    read_bytes = Path.read_bytes
+
+    def failing(path):
+        if path.name == "checkpoint.pt":
+            raise OSError(errno.ESTALE, os.strerror(errno.ESTALE))
+        return read_bytes(path)
+
+    monkeypatch.setattr(Path, "read_bytes", failing)
+    assert "Keep the file" in refused("train", TINY, data, "run")
+
+    # A folder makes a system call of HDF5's fail, so this is its real wording.
+    open_file = h5py.File
+    monkeypatch.setattr(h5py, "File", lambda _, *rest, **more: open_file("run", *rest, **more))
+    assert "Keep the file" in refused("train", TINY, data, "run")
+
+
+def test_float32_is_exact_and_a_full_gpu_gets_a_message(data, attempt, monkeypatch):
+    entered = []
+    monkeypatch.setattr(run, "exact_float32", lambda: entered.append(True) or nullcontext())
+
+    def out_of_memory(*_):
+        raise torch.OutOfMemoryError
+
+    monkeypatch.setattr(Trainer, "take_step", out_of_memory)
+    outcome = attempt("train", TINY, data, "run")
+    assert entered
+    assert re.search(r"cpu, float32, \d+ thread\(s\) and \d+ loader worker", outcome.err)
+    assert (outcome.status, "lower training.batch" in outcome.err) == (1, True)
 
 
 def test_datasets_are_mixed_by_share(cli):
