@@ -71,7 +71,7 @@ def children(process):
 def ending(process):
     """The status and the log. The pipe closes only once the workers are gone too."""
     log = process.communicate(timeout=60)[1]
-    assert "Traceback" not in log
+    assert "Traceback" not in log, log
     return process.returncode, log
 
 

@@ -94,7 +94,7 @@ def merge_dataset(config: DatasetConfig, path: Path, n_shards: int) -> None:
             for s in SPLITS
         }
         known = all(part.recipe for part in parts)  # the first release stored none
-        write_dataset(path, config, parts[0].shape, dict(splits), recipe if known else None)
+        write_dataset(path, config, parts[0].shape, splits, recipe if known else None)
     for part in parts:
         part.path.unlink()
 

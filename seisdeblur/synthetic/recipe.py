@@ -12,10 +12,9 @@ GENERATOR_VERSION = 2
 
 def dataset_recipe(config: DatasetConfig) -> str:
     """The recipe as JSON. A training image counts by its contents, wherever it is kept."""
-    recipe = {
-        "generator_version": GENERATOR_VERSION,
-        "config": config.model_dump(mode="json", exclude={"geology": {"path"}}),
-    }
+    settings = config.model_dump(mode="json")
+    settings["geology"].pop("path", None)
+    recipe = {"generator_version": GENERATOR_VERSION, "config": settings}
     if config.geology.kind == "image":
         require_file(config.geology.path)
         with config.geology.path.open("rb") as file:

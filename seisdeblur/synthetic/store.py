@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Literal, Self
 
@@ -26,7 +26,7 @@ def write_dataset(
     path: Path,
     config: DatasetConfig,
     shape: tuple[int, int],
-    splits: dict[Split, tuple[int, Iterable[Pair]]],
+    splits: Mapping[Split, tuple[int, Iterable[Pair]]],
     recipe: str | None = None,
 ) -> None:
     """Stream pairs to a new file. Each split gives its number of pairs, and then the pairs.

@@ -22,11 +22,10 @@ from seisdeblur.training.examples import Batch, Batches
 _LINUX = sys.platform == "linux"
 
 
-@contextmanager
 def load_batches(
     batches: Batches, steps: range, workers: int, device: torch.device
-) -> Iterator[Iterator[Batch]]:
-    """The batch of each step, on the device. A worker may be found dead anywhere in the block."""
+) -> Iterator[Batch]:
+    """The batch of each step, on the device."""
     method = _start_method(device) if workers else None
     loader = DataLoader(
         _BatchesOrErrors(batches),
@@ -40,12 +39,16 @@ def load_batches(
     if method == "spawn" and _LINUX:
         with _signals_blocked():  # in a block of its own, as starting it unblocks SIGTERM
             resource_tracker.ensure_running()
+    with _signals_blocked(), _child_handler_kept():
+        results = iter(loader)
     try:
-        with _signals_blocked():
-            results = iter(loader)
-        yield (_unwrapped(result).to(device) for result in results)
-    except RuntimeError as error:
-        if not str(error).startswith("DataLoader worker"):
+        for result in results:
+            if isinstance(result, SeisdeblurError):
+                raise result
+            yield result.to(device)
+    except (RuntimeError, EOFError, ConnectionError) as error:
+        # The last two come from a worker that dies while it hands a batch over.
+        if isinstance(error, RuntimeError) and "exited unexpectedly" not in str(error):
             raise
         raise SeisdeblurError(
             "A process that prepares batches was killed, most often for lack of memory or of room "
@@ -71,10 +74,16 @@ class _BatchesOrErrors(torch.utils.data.Dataset[Batch | SeisdeblurError]):
             return error
 
 
-def _unwrapped(result: Batch | SeisdeblurError) -> Batch:
-    if isinstance(result, SeisdeblurError):
-        raise result
-    return result
+@contextmanager
+def _child_handler_kept() -> Iterator[None]:
+    """Drop torch's SIGCHLD handler, which raises at any line, even within a checkpoint's write.
+
+    The loader still notices a dead worker, when its batch is due.
+    """
+    before = signal.getsignal(signal.SIGCHLD) if _LINUX else None
+    yield
+    if before is not None and signal.getsignal(signal.SIGCHLD) != before:
+        signal.signal(signal.SIGCHLD, before)
 
 
 @contextmanager

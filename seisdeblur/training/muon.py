@@ -33,7 +33,9 @@ class Muon(Optimizer):
         self._own_weights: list[Tensor] = []
         self._own_stacks: list[Tensor] = []
         groups = _dealt(weights, ranks.size)
-        parts = self._buffer.split([len(group) * group[0].numel() for group in groups.values()])
+        parts = torch.split(
+            self._buffer, [len(group) * group[0].numel() for group in groups.values()]
+        )
         for ((rank, shape), group), part in zip(groups.items(), parts, strict=True):
             stack = part.view(len(group), *shape)
             for weight, matrix in zip(group, stack, strict=True):

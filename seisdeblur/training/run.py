@@ -98,12 +98,9 @@ def train(
                 ranks.device.type, str(dtype).removeprefix("torch."), threads, workers,
             )  # fmt: skip
         batches = Batches(config, paths, patch, Shard(ranks.rank, ranks.size).share(config.batch))
-        steps = range(state.step, config.steps)
+        loaded = load_batches(batches, range(state.step, config.steps), workers, ranks.device)
         try:
-            with load_batches(batches, steps, workers, ranks.device) as loaded:
-                Trainer(config, state, ranks, dtype, folder).run(
-                    loaded, data, stop_requested, progress
-                )
+            Trainer(config, state, ranks, dtype, folder).run(loaded, data, stop_requested, progress)
         except torch.OutOfMemoryError as error:
             raise SeisdeblurError(
                 f"{ranks.device}: out of memory. Train on more GPUs, or lower training.batch or "
