@@ -47,6 +47,7 @@ def test_the_null_value_reaches_the_seismic(survey, cli):
     seismic[20:24] = np.nan
     expected = deblur(impedance, seismic=seismic, wavelet=survey.wavelet)
     seismic[20:24] = -99999
+    assert_same(deblur(impedance, seismic=seismic, wavelet=survey.wavelet, null=-99999), expected)
     np.save("wavelet.npy", survey.wavelet)
     write_segy("in.sgy", impedance[None])
     write_segy("seismic.sgy", seismic[None])

@@ -3,12 +3,9 @@
 from pathlib import Path
 
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.relabelled import Relabelled
 from seisdeblur.io.segy.store import NewSegy, SegyCopy
 from seisdeblur.io.stores import FileStore, NpyStore
 from seisdeblur.io.volume import Volume
-
-__all__ = ["Relabelled", "output_store", "partial_path"]
 
 
 def partial_path(target: Path) -> Path:
