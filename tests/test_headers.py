@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import segyio
-from helpers import write_segy
+from helpers import DEPTH, read_json, write_las, write_segy
 
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.units import metres_per_unit
@@ -359,3 +359,15 @@ def test_junk_in_any_header_field_gives_no_traceback(seed, attempt):
                 header[int(byte)] = int(draw())
     outcome = attempt("info", "--json", "in.sgy")
     assert outcome.status == 0 or outcome.err.startswith("Error: in.sgy: ")
+
+
+def test_a_well_is_placed_on_a_crooked_line_by_its_line_numbers(cube, truth, cli, no_figures):
+    write_segy("in.sgy", cube, [(n // 3, n) for n in range(20)])
+    write_las(0.7 * truth[4, 12])
+    np.savetxt("checkshot.txt", np.c_[DEPTH + 100, DEPTH][::20], header="MD TWT", comments="")
+    Path("a.csv").write_text("las,checkshot,inline,crossline\nw.las,checkshot.txt,104,224\n")
+    Path("b.csv").write_text("las,checkshot,trace\nw.las,checkshot.txt,13\n")
+    for name in "ab":
+        cli("apply", "in.sgy", f"{name}.sgy", "--wells", f"{name}.csv")
+    by_lines, by_trace = (read_json(f"{name}.metrics.json")["wells"][0] for name in "ab")
+    assert by_lines["rmse_before"] == by_trace["rmse_before"]

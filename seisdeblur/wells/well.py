@@ -129,12 +129,7 @@ def _wellhead(table: Path, entry: WellEntry, volume: Volume) -> tuple[int, int] 
                 f"{table}: {volume.name} has no line numbers. Place the wells by trace, or by x "
                 "and y."
             )
-        wanted = zip((grid.inlines, grid.crosslines), (entry.inline, entry.crossline), strict=True)
-        row, column = (
-            int(np.abs(lines - line).argmin()) if lines.min() <= line <= lines.max() else -1
-            for lines, line in wanted
-        )
-        return row, column
+        return grid.locate(entry.inline, entry.crossline)
     if entry.trace is None:
         return None
     found = np.argwhere((grid.traces == entry.trace - 1) & (grid.traces >= 0))
