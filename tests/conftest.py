@@ -1,5 +1,8 @@
+import itertools
 import sys
+import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +13,7 @@ from seisdeblur.synthetic.survey import demo_earth, inverted
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+TINY_MODEL = ROOT / "tests/data/version-2/model.safetensors"  # quick, where any network will do
 
 
 @pytest.fixture
@@ -88,3 +92,20 @@ def survey(truth):
 @pytest.fixture
 def cube(survey):
     return survey.impedance.copy()
+
+
+@pytest.fixture
+def interrupted(attempt, monkeypatch):
+    """Run a command, and stop it as Ctrl-C does once this share of its work is on record."""
+
+    def run(share, *words):
+        def progress(done, total):
+            if done >= share * total:
+                raise KeyboardInterrupt
+
+        with monkeypatch.context() as patch:
+            patch.setattr("seisdeblur.cli.console._plain_progress", lambda _: progress)
+            patch.setattr(time, "monotonic", partial(next, itertools.count(step=60)))
+            assert attempt(*words).status not in (0, 2)
+
+    return run

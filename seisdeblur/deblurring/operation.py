@@ -67,7 +67,7 @@ class Deblur(Operation):
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         estimate = self._sweep.estimate(block)
-        for chunk in chunks(block.core, self.volume.grid):
+        for chunk in chunks(block.core, self.volume):
             correction, std = estimate[:, *block.place(chunk), chunk.window]
             if self.draft:  # the mean of both directions, so that neither leaves stripes
                 other = block.drafted(chunk)

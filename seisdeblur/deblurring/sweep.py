@@ -69,12 +69,11 @@ class Sweep(Operation):
 
     def estimate(self, block: Block) -> Floats:
         """(2, rows, columns, n_samples) of the padded block. Only its core is right."""
-        grid, survey = self.volume.grid, self._survey
-        traces = block.padded.grid(grid).traces
+        survey, traces = self._survey, block.padded.grid(self.volume.grid).traces
         sections = traces.T if self._turned else traces
         values = np.empty((*sections.shape, self.volume.axis.n_samples), np.float32)
         on_grid = values.swapaxes(0, 1) if self._turned else values
-        for chunk in chunks(block.padded, grid):
+        for chunk in chunks(block.padded, self.volume):
             place = block.place(chunk)
             on_grid[place] = survey.scaling.encode(*survey.impedance.read(traces[place]))
         # What the window cannot see is made null, and so is skipped.
@@ -86,7 +85,7 @@ class Sweep(Operation):
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         correction, std = self.estimate(block)
-        for chunk in chunks(block.core, self.volume.grid):
+        for chunk in chunks(block.core, self.volume):
             place = (*block.place(chunk), chunk.window)
             yield chunk, {"correction": correction[place], "std": std[place]}
 

@@ -67,7 +67,7 @@ def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
         stamp, done = stamps.create_stamped(outputs.values()), 0
         for shard in shards:
             parts = _shard_outputs(task, shard)
-            for chunk in chunks(shard_of(task.piece, shard), task.volume.grid):
+            for chunk in chunks(shard_of(task.piece, shard), task.volume):
                 cells = task.piece.cells(chunk.rows, chunk.columns).ravel()
                 for name, output in outputs.items():
                     output.write(cells, parts[name].read(cells))

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisdeblur.engine.operation import Footprint, Pair
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.volume import Grid
+from seisdeblur.io.volume import Grid, Volume
 from seisdeblur.shards import Shard
 
 CHUNK_SAMPLES = 2**19
@@ -29,10 +29,10 @@ def cut(piece: Piece, largest: Pair) -> list[Piece]:
     return [Piece(rows, columns, piece.samples) for rows, columns in parts]
 
 
-def chunks(piece: Piece, grid: Grid) -> list[Piece]:
+def chunks(piece: Piece, volume: Volume) -> list[Piece]:
     """Parts small enough to copy freely, and long in the direction in which the file runs."""
-    n_traces = max(CHUNK_SAMPLES // len(piece.samples), 1)
-    corner = piece.grid(grid).traces[:64, :64]
+    n_traces = max(CHUNK_SAMPLES // volume.axis.n_samples, 1)  # traces are read whole
+    corner = piece.grid(volume.grid).traces[:64, :64]
     down, across = (np.count_nonzero(np.abs(np.diff(corner, axis=a)) == 1) for a in (0, 1))
     turned = down > across
     n_lines, line_length = oriented(piece.shape[:2], turned)
