@@ -1,6 +1,7 @@
 """The `seisdeblur` command."""
 
 import sys
+from concurrent.futures import BrokenExecutor
 from typing import Annotated
 
 import typer
@@ -53,5 +54,10 @@ def main() -> None:
         )
     except MemoryError:
         message = "Out of memory. Lower --memory, or ask the cluster for more."
+    except BrokenExecutor:
+        message = (
+            "A worker process was killed, most often for lack of memory. Ask for more memory, or "
+            "use fewer cores with OMP_NUM_THREADS."
+        )
     print(f"Error: {message}", file=sys.stderr)
     sys.exit(1)

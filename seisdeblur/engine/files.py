@@ -20,7 +20,7 @@ from seisdeblur.engine.journal import Journal, State
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.plan import chunks, shard_of
 from seisdeblur.engine.recipe import Recipe
-from seisdeblur.engine.stream import Stream, block_shapes, count_threads
+from seisdeblur.engine.stream import Stream, block_shapes, count_threads, release_memory
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.outputs import output_store
@@ -55,6 +55,7 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
             if ends_phase or time.monotonic() - saved > SECONDS_BETWEEN_SAVES:
                 saved = work.save()
             run.progress(traces[state.done], traces[-1])
+        release_memory()
         return None if run.shard else _deliver(task, outputs, state.stamp, {journal: state})
 
 

@@ -3,6 +3,8 @@
 Each thread reads, computes and writes its own block, so one's I/O overlaps another's arithmetic.
 """
 
+import ctypes
+import platform
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -35,6 +37,12 @@ def count_threads(operation: Operation, memory_mb: int | None) -> int:
             f"--memory {needed} or more. Raise it."
         )
     return min(allocated_cores(), memory_mb // needed)
+
+
+def release_memory() -> None:
+    """Give back what the threads have freed. glibc keeps it for them, even when they are gone."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def block_shapes(operation: Operation) -> list[Pair]:
