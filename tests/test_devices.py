@@ -116,5 +116,5 @@ def test_traces_are_read_and_written_in_runs(by_crossline, steps, cube, cli, no_
     # Any run reads its sample traces singly, and so did the run on one inline.
     reads, writes = (calls() - middle) / len(steps) - (middle - start)
     assert reads < len(cells)
-    assert writes < len(cells) / 3
+    assert writes < len(cells) / 4
     assert_same(read_segy("out.sgy")[:1], read_segy("first.sgy"))

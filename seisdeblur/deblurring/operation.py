@@ -13,7 +13,7 @@ from seisdeblur.deblurring.seismic import seismic_stage
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.deblurring.sweep import Stage, Sweep
 from seisdeblur.engine.operation import Arrays, Block, Operation
-from seisdeblur.engine.plan import chunks
+from seisdeblur.engine.plan import chunks, runs_down
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.piece import Piece
@@ -59,6 +59,9 @@ class Deblur(Operation):
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
         sweeps = [Sweep(survey, stage, axis, network.on_gpu) for axis in network.directions]
+        # The last sweep writes the outputs, so it is the one that runs as the file does.
+        if runs_down(Piece.of(self.volume), self.volume):
+            sweeps.reverse()
         self._sweep = sweeps.pop()
         self.draft = sweeps.pop() if sweeps else None
         self.footprint = self._sweep.footprint

@@ -16,12 +16,13 @@ from seisdeblur.engine.operation import (
     Operation,
     Pair,
 )
-from seisdeblur.engine.plan import SHORTEST_RUN, chunks, oriented
+from seisdeblur.engine.plan import chunks, oriented
 from seisdeblur.io.piece import Piece
 
 _SECTION_SAMPLES = 600_000  # a network's layers take some 300 bytes for each
 _LONGEST_SECTION = 1024
 _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
+_FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
 _BLOCK_SAMPLES = 15_000_000  # with the halo: 60 MB of input and 120 MB of estimates
 
@@ -98,7 +99,7 @@ def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:
     else:
         count = min(_CPU_STRIP_SAMPLES // (length * n_samples), _MOST_CPU_SECTIONS)
     megabytes = MEGABYTES_PER_THREAD * max(1, (length + 2 * halo) * n_samples // 2**20)
-    return (max(count, SHORTEST_RUN), length), megabytes
+    return (max(count, _FEWEST_SECTIONS), length), megabytes
 
 
 def _square(halo: Pair, n_sections: int, n_samples: int) -> tuple[Pair, int]:

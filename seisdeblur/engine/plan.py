@@ -12,7 +12,7 @@ from seisdeblur.shards import Shard
 
 CHUNK_SAMPLES = 2**19
 SHORTEST_RUN = 8
-"""Traces in one read or write, at the least. Network file systems crawl on single traces."""
+"""A chunk's least extent either way. Network file systems crawl on reads of single traces."""
 
 
 def shard_of(piece: Piece, shard: Shard) -> Piece:
@@ -32,13 +32,18 @@ def cut(piece: Piece, largest: Pair) -> list[Piece]:
 def chunks(piece: Piece, volume: Volume) -> list[Piece]:
     """Parts small enough to copy freely, and long in the direction in which the file runs."""
     n_traces = max(CHUNK_SAMPLES // volume.axis.n_samples, 1)  # traces are read whole
-    corner = piece.grid(volume.grid).traces[:64, :64]
-    down, across = (np.count_nonzero(np.abs(np.diff(corner, axis=a)) == 1) for a in (0, 1))
-    turned = down > across
+    turned = runs_down(piece, volume)
     n_lines, line_length = oriented(piece.shape[:2], turned)
     length = max(n_traces // max(min(n_lines, SHORTEST_RUN), 1), SHORTEST_RUN)
     lines = max(n_traces // max(min(length, line_length), 1), SHORTEST_RUN)
     return cut(piece, oriented((lines, length), turned))
+
+
+def runs_down(piece: Piece, volume: Volume) -> bool:
+    """Whether the file holds the grid column by column, and not row by row."""
+    corner = piece.grid(volume.grid).traces[:64, :64]
+    down, across = (np.count_nonzero(np.abs(np.diff(corner, axis=a)) == 1) for a in (0, 1))
+    return bool(down > across)
 
 
 def oriented(pair: Pair, turned: bool) -> Pair:

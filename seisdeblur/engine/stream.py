@@ -15,6 +15,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from seisdeblur.arrays import Integers
 from seisdeblur.engine.operation import Arrays, Block, Observer, Operation, Pair
 from seisdeblur.engine.plan import cut, with_halo
 from seisdeblur.errors import SeisdeblurError
@@ -54,8 +55,8 @@ def block_shapes(operation: Operation) -> list[Pair]:
 class Phase:
     """Blocks that may run at once. A draft's cover a tile, and the operation's then follow."""
 
-    tile: Piece
     cores: list[Piece]
+    drafts: list[Piece]  # the cores of the tile's draft
     drafting: bool = False
 
 
@@ -71,13 +72,13 @@ class Stream:
         self, operation: Operation, piece: Piece, part: Piece, shapes: Sequence[Pair]
     ) -> None:
         self._operation, self._piece = operation, piece
-        self._phases = [Phase(part, cut(part, shapes[-1]))]
+        self._phases = [Phase(cut(part, shapes[-1]), [])]
         self.scratch_shape = (0, 1)
         if operation.draft:
             rows, columns = zip(*shapes, strict=True)
             tiles = cut(part, (max(rows), max(columns)))
             self._phases = [
-                Phase(tile, cut(tile, shape), drafting)
+                Phase(cut(tile, shape), cut(tile, shapes[0]), drafting)
                 for tile in tiles
                 for shape, drafting in zip(shapes, (True, False), strict=True)
             ]
@@ -120,7 +121,7 @@ class Stream:
         observer: Observer | None,
     ) -> Mapping[str, float]:
         draft = self._operation.draft
-        drafts = _Drafts(scratch, phase.tile, draft.outputs if draft else ())
+        drafts = _Drafts(scratch, phase.drafts, draft.outputs if draft else ())
         if draft and phase.drafting:
             for part, arrays in _computed(draft, core, drafts.read):
                 drafts.write(part, arrays)
@@ -144,21 +145,32 @@ def _computed(
 
 @dataclass(frozen=True)
 class _Drafts:
-    """A tile's draft outputs. Those of a trace lie side by side, which makes the runs longer."""
+    """A tile's draft, stored block after block, so that blocks across it read long runs too."""
 
     store: Store
-    tile: Piece
+    cores: list[Piece]
     names: tuple[str, ...]
 
     def write(self, part: Piece, arrays: Arrays) -> None:
         joined = np.concatenate([arrays[name] for name in self.names], axis=-1)
-        cells = self.tile.cells(part.rows, part.columns).ravel()
-        self.store.write(cells, joined.reshape(len(cells), -1))
+        self.store.write(self._cells(part), joined.reshape(part.n_cells, -1))
 
     def read(self, part: Piece) -> Arrays:
-        joined = self.store.read(self.tile.cells(part.rows, part.columns).ravel())
-        arrays = np.split(joined.reshape(*part.shape[:2], -1), len(self.names), axis=-1)
-        return dict(zip(self.names, arrays, strict=True))
+        joined = self.store.read(self._cells(part)).reshape(*part.shape[:2], -1)
+        return dict(zip(self.names, np.split(joined, len(self.names), axis=-1), strict=True))
+
+    def _cells(self, part: Piece) -> Integers:
+        cells, first = np.empty(part.shape[:2], int), 0
+        for core in self.cores:
+            rows, columns = _common(core.rows, part.rows), _common(core.columns, part.columns)
+            if rows and columns:
+                cells.flat[part.cells(rows, columns)] = first + core.cells(rows, columns)
+            first += core.n_cells
+        return cells.ravel()
+
+
+def _common(first: range, second: range) -> range:
+    return range(max(first.start, second.start), min(first.stop, second.stop))
 
 
 @contextmanager
