@@ -7,8 +7,13 @@ import pytest
 import torch
 from conftest import TINY_MODEL
 from helpers import assert_same, numbers_in, read_json, read_segy, write_las, write_segy
+from scipy import ndimage
 
 from seisdeblur import deblur
+from seisdeblur.deblurring.survey import measure_survey
+from seisdeblur.deblurring.sweep import Sweep
+from seisdeblur.engine.memory import run_in_memory
+from seisdeblur.io.npy import ArrayVolume
 
 MODEL = ["--model", TINY_MODEL]
 
@@ -118,3 +123,34 @@ def test_traces_are_read_and_written_in_runs(by_crossline, steps, cube, cli, no_
     assert reads < len(cells)
     assert writes < len(cells) / 4
     assert_same(read_segy("out.sgy")[:1], read_segy("first.sgy"))
+
+
+class Mean:
+    """A stage that sees `halo` traces to each side."""
+
+    stride, reach = (1, 1), 0
+
+    def __init__(self, halo):
+        self.halo = halo
+
+    def __call__(self, traces, values):
+        mean = ndimage.uniform_filter(values, (2 * self.halo[0] + 1, 2 * self.halo[1] + 1, 1))
+        return np.stack([mean, values])
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_stage_gets_its_halo_across_and_along_its_sections(axis, cube):
+    survey = measure_survey(ArrayVolume("cube", cube), "log")
+    mean, values = run_in_memory(Sweep(survey, Mean((1, 3)), axis, False), Sweep.outputs, tile=4)
+    size = (3, 7, 1) if axis else (7, 3, 1)
+    assert_same(mean.reshape(cube.shape), ndimage.uniform_filter(values.reshape(cube.shape), size))
+
+
+@pytest.mark.parametrize(("halo", "on_gpu"), [((0, 18), True), ((12, 12), True), ((12, 12), False)])
+def test_blocks_are_large_enough_for_a_gpu_and_fit_a_thread(halo, on_gpu, cube):
+    large = np.broadcast_to(np.tile(cube[0, 0], 9)[:1000], (2000, 2000, 1000))
+    survey = measure_survey(ArrayVolume("cube", large), "log")
+    footprint = Sweep(survey, Mean(halo), 1, on_gpu).footprint
+    assert np.prod(footprint.block) * 1000 > 7e6
+    padded = np.prod(np.add(footprint.block, 2 * np.array(halo))) * 1000
+    assert 3 * 4 * padded < footprint.megabytes * 1e6 <= 250e6  # the input and two estimates

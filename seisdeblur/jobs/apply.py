@@ -191,6 +191,10 @@ def _circumstances(
         output=request.target.name,
     )
     seismic = Masked(inputs.seismic, "relative") if inputs.seismic else None
-    warnings = [*inputs.warnings, *([fit.warning] if fit and fit.warning else [])]
+    warnings = list(inputs.warnings)
+    if fit and fit.warning:
+        warnings.append(fit.warning)
+        if run.merge:  # so far it is only in the logs of the shards
+            log.warning("%s: %s", request.source, fit.warning)
     unit = inputs.survey.scaling.unit
     return Circumstances(provenance, unit, model.has_uncertainty, seismic, fit, warnings)

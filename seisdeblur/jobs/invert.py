@@ -11,7 +11,7 @@ import numpy as np
 from seisdeblur import __version__
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine.files import merge_to_files, run_to_files
-from seisdeblur.engine.task import Run, Task
+from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import write_text
 from seisdeblur.inversion import background, calibration
@@ -86,14 +86,15 @@ def invert(request: Request, run: Run) -> Sidecars | None:
         seismic.volume, piece, request.targets, inputs.files, request.reading, observer=count_faults
     )
     recipe = InvertRecipe(request.method, request.wavelet, request.noise)
+    finished: Finished | None
     if run.merge:
         finished = merge_to_files(recipe, task, run)
     else:
         n_samples = len(piece.samples)
         operation = Invert(seismic, inputs.background, calibrated.assumed, recipe, n_samples)
-        if not (whole := run_to_files(operation, task, run)):
-            return None
-        finished = whole
+        finished = run_to_files(operation, task, run)
+    if not finished:
+        return None
 
     faults = _faults(finished.sums, seismic.limit)
     for warning in faults:
