@@ -18,16 +18,26 @@ def prior_covariance(n_samples: int, std: float, length: float, power: float = 1
 
 
 class Bayesian:
-    """The Gaussian posterior of Buland and Omre (2003), for white noise.
+    """The Gaussian posterior of Buland and Omre (2003).
 
     With K = Cm G' (G Cm G' + Cd)^-1, the mean is mu + K (d - G mu) and the covariance Cm - K G Cm.
+    Cd is noise_std^2 times the noise's correlation matrix, or white if none is given.
     """
 
-    def __init__(self, forward: Floats, prior: Floats, noise_std: float) -> None:
+    def __init__(
+        self,
+        forward: Floats,
+        prior: Floats,
+        noise_std: float,
+        noise_correlation: Floats | None = None,
+    ) -> None:
         self._forward, self._prior = forward, prior
         self._cross = forward @ prior
         covariance = self._cross @ forward.T
-        covariance[np.diag_indices_from(covariance)] += noise_std**2
+        if noise_correlation is None:
+            covariance[np.diag_indices_from(covariance)] += noise_std**2
+        else:
+            covariance += noise_std**2 * noise_correlation
         self._factor = linalg.cho_factor(covariance, check_finite=False)
 
     def mean(self, seismic: Floats, background: Floats) -> Floats:

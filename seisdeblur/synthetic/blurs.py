@@ -8,43 +8,37 @@ import numpy as np
 from numpy.random import Generator
 
 from seisdeblur.arrays import Floats
-from seisdeblur.physics import inversion, wavelets
+from seisdeblur.physics import inversion
 from seisdeblur.physics.filters import cosine_frequencies, filtered, hamming_lowpass, smoothed
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
+from seisdeblur.synthetic import recording
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
 
-_HALF_WAVELET = 40
+_SHARP_SHARE = 0.04  # so that the network learns to leave sharp input alone
 
 
 def survey_blur(rng: Generator, impedance: Floats) -> Floats:
-    """A random blurred version of positive impedance, in the same units. Some stay sharp."""
-    if chance(rng, 0.04):
+    """A random blurred version of positive impedance, in the same units. Some stay sharp.
+
+    Half are inversions of field-like seismic. The rest are clean, so that the network learns to
+    tell the two apart, and is bold only where it may be.
+    """
+    if chance(rng, _SHARP_SHARE):
         return impedance
     level = float(np.log(impedance).mean())
     sharp = np.log(impedance) - level
     if np.ptp(sharp) < 1e-4:
         return impedance
-    blurred = _low_pass(rng, sharp) if chance(rng, 0.32) else _invert(rng, sharp)
-    if chance(rng, 0.03):
+    blur = (_low_pass, _clean_inversion, _field_inversion)[rng.choice(3, p=[0.14, 0.36, 0.5])]
+    blurred = blur(rng, sharp)
+    if chance(rng, 0.02):
         blurred = np.clip(
             blurred, *np.quantile(blurred[::4], np.add([0.02, 0.98], rng.uniform(-0.02, 0.02, 2)))
         )
-    if chance(rng, 0.04):  # stored as 8-bit integers, or coarser
+    if chance(rng, 0.03):  # stored as 8-bit integers, or coarser
         step = float(np.ptp(blurred)) / rng.uniform(60, 255) + 1e-9
         blurred = np.round(blurred / step) * step
     return np.asarray(np.exp(np.clip(blurred, -5, 5) + level), np.float32)
-
-
-def _noise(rng: Generator, shape: tuple[int, ...], wavelet: Floats | None = None) -> Floats:
-    """Noise of unit variance: white or coloured down the trace, and sometimes laterally smooth."""
-    noise: Floats = rng.standard_normal(shape, np.float32)
-    if wavelet is not None and chance(rng, 0.35):
-        noise = noise @ convolution_matrix(wavelet, shape[1]).T
-    elif chance(rng, 0.25):
-        noise = smoothed(noise, rng.uniform(0.5, 2))
-    if chance(rng, 0.3):
-        noise = smoothed(noise, log_uniform(rng, 0.5, 3), axis=0)
-    return np.asarray(noise / noise.std())
 
 
 def _low_pass(rng: Generator, sharp: Floats) -> Floats:
@@ -72,89 +66,110 @@ def _low_pass(rng: Generator, sharp: Floats) -> Floats:
         blurred = smoothed(blurred, rng.uniform(0.4, 1.5), axis=0)
     if chance(rng, 0.85):
         size = float((blurred - sharp).std()) * log_uniform(rng, 0.008, 0.6)
-        blurred = blurred + size * _noise(rng, sharp.shape)
+        blurred = blurred + size * recording.random_noise(rng, sharp.shape)
     return blurred
 
 
-def _wavelet(rng: Generator, n_samples: int, fading: bool) -> Floats:
-    """(n_taps,), or (n_samples, n_taps) for one that loses its high frequencies with depth."""
-    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.14) else log_uniform(rng, 0.16, 0.4)
-    loss = np.linspace(1.15, rng.uniform(0.5, 1), n_samples) if fading else np.ones(1)
-    if chance(rng, 0.58):
-        wavelet = wavelets.ricker(band / 2.6 * loss, _HALF_WAVELET)
-    else:
-        low = band * rng.uniform(0.08, 0.22)
-        corners = np.array([low * rng.uniform(0.3, 0.7), low, band * rng.uniform(0.55, 0.88), band])
-        ends = wavelets.ormsby(np.outer(loss[[0, len(loss) // 2, -1]], corners), _HALF_WAVELET)
-        where = np.linspace(0, 2, len(loss))[:, None]
-        wavelet = np.maximum(1 - np.abs(where - np.arange(3)), 0) @ ends
-    if chance(rng, 0.5):  # the centred difference that some packages use
-        wavelet = (wavelet + np.roll(wavelet, 1, axis=-1)) / 2
-    return np.asarray(wavelet if fading else wavelet[0], np.float32)
+def _clean_inversion(rng: Generator, sharp: Floats) -> Floats:
+    """An inversion that knows its wavelet, its noise and its background."""
+    n_samples = sharp.shape[1]
+    method = rng.choice(["bayesian", "least squares", "sparse spike"], p=[0.63, 0.33, 0.04])
+    fading = method == "bayesian" and chance(rng, 0.45)
+    wavelet = recording.random_wavelet(rng, n_samples, fading, broad_share=0.08)
+    record = recording.clean_recording(rng, sharp, wavelet)
+    background = _background(rng, sharp, high_cut_share=0.35)
+    if method == "sparse spike":
+        return _sparse_spike(rng, record, wavelet, background)
+    forward = forward_matrix(wavelet, n_samples)
+    if method == "least squares":
+        noise_share = record.noise_std / (float(record.seismic.std()) + 1e-7)
+        damping = noise_share * log_uniform(rng, 0.1, 1.2) + 0.005
+        smoothing = log_uniform(rng, 0.03, 1.5) * chance(rng, 0.85)
+        return inversion.least_squares(forward, record.seismic, background, damping, smoothing)
+    noise_std = record.noise_std * log_uniform(rng, 0.7, 2.5)
+    blurred = _bayesian(rng, sharp, forward, record.seismic, background, noise_std)
+    return smoothed(blurred, rng.uniform(0.5, 2), axis=0) if chance(rng, 0.06) else blurred
 
 
-def _background(rng: Generator, sharp: Floats) -> Floats:
-    """A low-frequency model: smooth, sometimes wrong, and now and then full of detail."""
-    if chance(rng, 0.05):
+def _field_inversion(rng: Generator, sharp: Floats) -> Floats:
+    """An inversion that misjudges all three. If it trusts its seismic too much, it is too strong."""
+    n_samples = sharp.shape[1]
+    method = rng.choice(
+        ["white", "coloured", "least squares", "sparse spike"], p=[0.42, 0.26, 0.28, 0.04]
+    )
+    wavelet = recording.random_wavelet(rng, n_samples, chance(rng, 0.2), broad_share=0.5)
+    record = recording.field_recording(rng, sharp, wavelet)
+    assumed = recording.central(wavelet)  # one wavelet for the whole trace
+    background = _background(rng, sharp, high_cut_share=0.7)
+    if chance(rng, 0.65):
+        background = _wrong_between_wells(rng, sharp, background)
+    if method == "sparse spike":
+        return _sparse_spike(rng, record, assumed, background)
+    forward = forward_matrix(assumed, n_samples)
+    if method == "least squares":
+        damping = log_uniform(rng, 0.04, 0.5)
+        smoothing = log_uniform(rng, 0.03, 1.5) * chance(rng, 0.7)
+        return inversion.least_squares(forward, record.seismic, background, damping, smoothing)
+    correlation = None
+    if method == "coloured":  # noise with the wavelet's spectrum, on a white floor
+        convolution = convolution_matrix(assumed / np.linalg.norm(assumed), n_samples)
+        floor = log_uniform(rng, 0.005, 0.3) * np.eye(n_samples, dtype=np.float32)
+        correlation = convolution @ convolution.T + floor
+    noise_std = record.noise_std * log_uniform(rng, 0.4, 1.9)
+    return _bayesian(rng, sharp, forward, record.seismic, background, noise_std, correlation)
+
+
+def _bayesian(
+    rng: Generator,
+    sharp: Floats,
+    forward: Floats,
+    seismic: Floats,
+    background: Floats,
+    noise_std: float,
+    noise_correlation: Floats | None = None,
+) -> Floats:
+    """With a prior about as wide as the rock's detail."""
+    std = float((sharp - background).std()) * log_uniform(rng, 0.6, 1.6) + 1e-4
+    power = 1.0 if chance(rng, 0.75) else 2.0
+    length = log_uniform(rng, 0.7, 10 if power == 1 else 3)
+    prior = inversion.prior_covariance(sharp.shape[1], std, length, power).astype(np.float32)
+    # The floor keeps the float32 factorisation positive definite.
+    least = (0.01 if noise_correlation is None else 0.1) * std
+    posterior = inversion.Bayesian(forward, prior, max(noise_std, least), noise_correlation)
+    return posterior.mean(seismic, background)
+
+
+def _sparse_spike(
+    rng: Generator, record: recording.Recording, wavelet: Floats, background: Floats
+) -> Floats:
+    threshold = record.noise_std * float(np.linalg.norm(wavelet)) * log_uniform(rng, 0.3, 3)
+    convolution = convolution_matrix(wavelet, background.shape[1])
+    spikes = inversion.sparse_spike(convolution, record.seismic, threshold, 30)
+    return inversion.recursive(spikes, background, rng.uniform(0.015, 0.035))
+
+
+def _background(rng: Generator, sharp: Floats, high_cut_share: float) -> Floats:
+    """A low-frequency model: smooth, and now and then full of detail."""
+    if chance(rng, 0.04):
         return smoothed(smoothed(sharp, rng.uniform(0, 1.5)), rng.uniform(0, 1.5), axis=0)
-    if chance(rng, 0.55):
+    if chance(rng, high_cut_share):  # at 3 to 10 Hz, which leaves the trend whole
+        ratio = cosine_frequencies(sharp.shape[1]) / log_uniform(rng, 0.012, 0.04)
+        background = filtered(sharp, 1 / (1 + ratio ** rng.uniform(3, 9)))
+    else:
         background = smoothed(sharp, log_uniform(rng, 5, 30))
-    else:  # a high-cut filter, which leaves the trend whole
-        ratio = cosine_frequencies(sharp.shape[1]) / log_uniform(rng, 0.01, 0.04)
-        background = filtered(sharp, 1 / (1 + ratio ** rng.uniform(3, 8)))
-    if chance(rng, 0.7):
+    if chance(rng, 0.65):
         background = smoothed(background, log_uniform(rng, 3, 50), axis=0)
-    if chance(rng, 0.15):
-        error = curves(rng, 3, len(sharp), 60).T @ curves(rng, 3, sharp.shape[1], 30)
-        background += log_uniform(rng, 0.03, 0.2) * (sharp - background).std() * error
     return background
 
 
-def _invert(rng: Generator, sharp: Floats) -> Floats:
-    """Model noisy seismic and invert it, as a contractor would."""
+def _wrong_between_wells(rng: Generator, sharp: Floats, background: Floats) -> Floats:
+    """Interpolated from a few traces at constant time, or off by smooth swells."""
     n_traces, n_samples = sharp.shape
-    method = rng.choice(["bayesian", "least squares", "sparse spike"], p=[0.63, 0.33, 0.04])
-    fading = method == "bayesian" and chance(rng, 0.45)
-    wavelet = _wavelet(rng, n_samples, fading)
-    central = wavelet[n_samples // 2] if fading else wavelet
-    forward = forward_matrix(wavelet, n_samples)
-    if chance(rng, 0.15):  # the true wavelet is not quite the assumed one
-        true = rng.lognormal(0, 0.1) * wavelets.rotated(
-            wavelet, rng.normal(0, 0.17), rng.normal(0, 0.1)
-        )
-        seismic = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
-    else:
-        seismic = sharp @ forward.T
-    amplitude = float(seismic.std()) + 1e-7
-    noise_std = amplitude * (
-        log_uniform(rng, 0.05, 0.3) if chance(rng, 0.75) else log_uniform(rng, 0.015, 0.6)
-    )
-    seismic += noise_std * _noise(rng, sharp.shape, central)
-    if chance(rng, 0.08):  # acquisition footprint
-        seismic *= rng.lognormal(0, rng.uniform(0.01, 0.08), (n_traces, 1))
-    background = _background(rng, sharp)
-
-    if method == "least squares":
-        damping = noise_std / amplitude * log_uniform(rng, 0.1, 1.2) + 0.005
-        smoothing = log_uniform(rng, 0.03, 1.5) * chance(rng, 0.85)
-        return inversion.least_squares(forward, seismic, background, damping, smoothing)
-    if method == "sparse spike":
-        threshold = noise_std * float(np.linalg.norm(central)) * log_uniform(rng, 0.3, 3)
-        spikes = inversion.sparse_spike(
-            convolution_matrix(wavelet, n_samples), seismic, threshold, 30
-        )
-        return inversion.recursive(spikes, background, rng.uniform(0.015, 0.035))
-
-    std = float((sharp - background).std()) * log_uniform(rng, 0.6, 1.6) + 1e-4
-    power = 1.0 if chance(rng, 0.7) else 2.0
-    prior = inversion.prior_covariance(
-        n_samples, std, log_uniform(rng, 0.7, 10 if power == 1 else 3), power
-    )
-    if fading and chance(rng, 0.15):  # one wavelet assumed for the whole trace
-        forward = forward_matrix(central, n_samples)
-    # The floor keeps the float32 factorisation positive definite.
-    assumed = max(noise_std * log_uniform(rng, 0.7, 2.5), 0.01 * std)
-    blurred = inversion.Bayesian(forward, prior.astype(np.float32), assumed).mean(
-        seismic, background
-    )
-    return smoothed(blurred, rng.uniform(0.5, 2), axis=0) if chance(rng, 0.12) else blurred
+    if chance(rng, 0.3):
+        wells = rng.integers(n_traces, size=rng.integers(1, 4))
+        weights = 1 / ((np.arange(n_traces)[:, None] - wells) ** 2 + 25)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return np.asarray(weights @ background[wells], np.float32)
+    swells = curves(rng, 4, n_traces, 60).T @ curves(rng, 4, n_samples, log_uniform(rng, 10, 40))
+    size = log_uniform(rng, 0.1, 0.7) * (sharp - background).std()
+    return np.asarray(background + size * swells / 2, np.float32)

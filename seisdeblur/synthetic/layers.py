@@ -13,6 +13,8 @@ from seisdeblur.arrays import Floats
 from seisdeblur.synthetic.draws import chance, curves, fractal, log_uniform
 
 _MAX_THROW = 24
+_LOGGED_SHARE = 0.25
+_LAMINA = 0.5  # samples
 
 
 @dataclass(frozen=True)
@@ -23,16 +25,19 @@ class _Style:
     texture: float  # strength of the fine layering, against that of the beds
     relief: float  # typical dip, in samples per trace
     averaged: bool  # whether a sample is the mean of its cell, or the value at its centre
+    logged: bool  # whether the rock is like a real log, and not a stack of uniform beds
 
 
 def layered_earth(rng: Generator, n_traces: int, n_samples: int) -> Floats:
     """One random section of acoustic impedance, in (m/s)(g/cm3)."""
     textures = (0.0, log_uniform(rng, 0.03, 0.5), log_uniform(rng, 0.5, 8))
+    logged = chance(rng, _LOGGED_SHARE)
     style = _Style(
         thickness=log_uniform(rng, 1.8, 36),
-        texture=textures[rng.choice(3, p=[0.46, 0.17, 0.37])],
-        relief=log_uniform(rng, 0.04, 1.0),
-        averaged=chance(rng, 0.5),
+        texture=textures[rng.choice(3, p=[0.57, 0.18, 0.25])],
+        relief=log_uniform(rng, 0.03, 0.5) if logged else log_uniform(rng, 0.04, 1.0),
+        averaged=logged or chance(rng, 0.5),
+        logged=logged,
     )
     shape = (n_traces, n_samples + 2 * _MAX_THROW)
     image = _package(rng, shape, style)
@@ -43,7 +48,7 @@ def layered_earth(rng: Generator, n_traces: int, n_samples: int) -> Floats:
     for _ in range(rng.integers(1, 4) if chance(rng, 0.35) else 0):
         image = _fault(rng, image)
     image += np.linspace(-0.5, 0.5, shape[1]) * rng.normal(1.5, 2.5) * chance(rng, 0.7)
-    if chance(rng, 0.15):
+    if chance(rng, 0.15) and not logged:
         image = _salt(rng, image, style)
     if chance(rng, 0.12):  # a model that was itself resampled
         image = ndimage.gaussian_filter(image, (rng.uniform(0, 0.7), rng.uniform(0.3, 0.6)))
@@ -63,6 +68,11 @@ def _package(rng: Generator, shape: tuple[int, int], style: _Style) -> Floats:
     def draped(depths: Floats) -> Floats:
         share = np.clip(depths / n_samples, 0, 1)
         return np.asarray(depths + structure[0] * (1 - share) + structure[1] * share)
+
+    if style.logged:
+        laminae = np.arange(-margin, span - margin, _LAMINA)[:, None]
+        values = _log_values(rng, len(laminae), n_traces)
+        return _render(draped(laminae), values, n_samples, averaged=True)
 
     median = style.thickness * log_uniform(rng, 0.7, 1.4)
     n_beds = int(1.5 * span / median) + 4
@@ -135,6 +145,32 @@ def _texture_values(rng: Generator, n_laminae: int, n_traces: int) -> Floats:
     change = log_uniform(rng, 0.08, 1.5) * chance(rng, 0.7)
     drift = series[1:].T @ curves(rng, 6, n_traces, log_uniform(rng, 4, 60)) / np.sqrt(6)
     return np.asarray((series[0][:, None] + change * drift) / np.hypot(1, change))
+
+
+def _log_values(rng: Generator, n_laminae: int, n_traces: int) -> Floats:
+    """(n_laminae, n_traces) with the statistics of North Sea and Browse Basin logs.
+
+    At 4 ms their power falls as frequency^-1 to -2, and their RMS step is 1.5 to 2 times the mean
+    step. Formations differ in level and in how busy they are, and some hold hard streaks.
+    """
+    formation = np.cumsum(rng.random(n_laminae) < 1 / log_uniform(rng, 30, 200))
+    n_formations = formation[-1] + 1
+    steps = np.clip(rng.standard_t(3, n_formations), -5, 5) * log_uniform(rng, 0.6, 3)
+    level = np.convolve(steps, 0.7 ** np.arange(n_formations))[formation]
+    level = ndimage.gaussian_filter1d(level, log_uniform(rng, 0.3, 2.5))
+    busy = rng.lognormal(0, rng.uniform(0.35, 0.85), n_formations)[formation]
+    busy *= np.exp(rng.uniform(0.2, 0.55) * curves(rng, 1, n_laminae, 15)[0])
+
+    series = 0.7 * fractal(rng, 4, n_laminae, rng.uniform(0.7, 1.6))
+    bed = np.cumsum(rng.random(n_laminae) < 1 / log_uniform(rng, 4, 20))
+    series += rng.uniform(0, 0.6) * rng.laplace(size=(4, bed[-1] + 1))[:, bed]
+    streaks = rng.random(series.shape) < log_uniform(rng, 0.002, 0.04)
+    series += rng.choice([-1, 1]) * rng.exponential(2, series.shape) * streaks
+    change = log_uniform(rng, 0.05, 0.8) * chance(rng, 0.6)
+    drift = series[1:].T @ curves(rng, 3, n_traces, log_uniform(rng, 15, 100)) / np.sqrt(3)
+    trend = log_uniform(rng, 0.2, 2) * curves(rng, 1, n_laminae, 120)[0]
+    detail = busy[:, None] * (series[0][:, None] + change * drift)
+    return np.asarray(((level + trend)[:, None] + detail) / 1.8)
 
 
 def _render(tops: Floats, values: Floats, n_samples: int, averaged: bool) -> Floats:

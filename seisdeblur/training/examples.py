@@ -94,8 +94,10 @@ class Batches(torch.utils.data.Dataset[Batch]):
                 sharp, blurred = sharp[::-1], blurred[::-1]
             if chance(rng, 0.5):
                 sharp, blurred = 1 / sharp, 1 / blurred
+            if chance(rng, 0.015):  # a single trace, which is its own neighbour
+                sharp, blurred = (np.tile(x[left], (len(x), 1)) for x in (sharp, blurred))
             live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-            if chance(rng, 0.4):
+            if chance(rng, 0.3):
                 trend = _trend(rng, blurred)
         sharp, blurred, profile, floor, has_trend = whole_example(
             (sharp, blurred), dataset.scaling, self._config.loss_floor, live, trend
@@ -107,7 +109,7 @@ class Batches(torch.utils.data.Dataset[Batch]):
 
 def _trend(rng: Generator, impedance: Floats) -> Floats:
     """What relative impedance lacks: a smooth model, or all below 2 to 9 Hz at 4 ms."""
-    if chance(rng, 0.75):
+    if chance(rng, 0.65):
         return smoothed(smoothed(impedance, log_uniform(rng, 8, 80)), rng.uniform(0, 20), axis=0)
     cutoff = log_uniform(rng, 0.008, 0.036)
     if chance(rng, 0.4):

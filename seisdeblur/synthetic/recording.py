@@ -1,0 +1,146 @@
+"""Seismic as it is recorded and processed: its wavelet, and the flaws of clean and of field data.
+
+Sections are (n_traces, n_samples) and frequencies are in cycles per sample, so 0.25 is
+62.5 Hz at 4 ms.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from seisdeblur.arrays import Floats
+from seisdeblur.physics import wavelets
+from seisdeblur.physics.filters import smoothed
+from seisdeblur.physics.forward import convolution_matrix, forward_matrix
+from seisdeblur.synthetic.draws import chance, curves, log_uniform
+
+_HALF_WAVELET = 40
+
+
+@dataclass(frozen=True)
+class Recording:
+    seismic: Floats
+    noise_std: float  # of all that the assumed wavelet does not explain
+
+
+def random_wavelet(rng: Generator, n_samples: int, fading: bool, broad_share: float) -> Floats:
+    """(n_taps,), or (n_samples, n_taps) for one that loses its high frequencies with depth."""
+    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.12) else log_uniform(rng, 0.16, 0.4)
+    loss = np.linspace(1.15, rng.uniform(0.5, 1), n_samples) if fading else np.ones(1)
+    if chance(rng, broad_share):
+        wavelet = _broadband(rng, band * loss)
+    elif chance(rng, 0.58):
+        wavelet = wavelets.ricker(band / 2.6 * loss, _HALF_WAVELET)
+    else:
+        low = band * rng.uniform(0.08, 0.22)
+        corners = np.array([low * rng.uniform(0.3, 0.7), low, band * rng.uniform(0.55, 0.88), band])
+        ends = wavelets.ormsby(np.outer(loss[[0, len(loss) // 2, -1]], corners), _HALF_WAVELET)
+        where = np.linspace(0, 2, len(loss))[:, None]
+        wavelet = np.maximum(1 - np.abs(where - np.arange(3)), 0) @ ends
+    if chance(rng, 0.5):  # the centred difference that some packages use
+        wavelet = (wavelet + np.roll(wavelet, 1, axis=-1)) / 2
+    return np.asarray(wavelet if fading else wavelet[0], np.float32)
+
+
+def _broadband(rng: Generator, bands: Floats) -> Floats:
+    """(len(bands), n_taps), like processed seismic: a steep low cut, ripples and a long tail."""
+    f = fft.rfftfreq(4 * _HALF_WAVELET)
+    low_cut = 1 - 1 / (1 + (f / log_uniform(rng, 0.015, 0.045)) ** rng.uniform(2, 6))
+    tail = 0.1 ** np.minimum((f / bands[:, None]) ** rng.uniform(1.5, 5), 5)
+    ripples = np.exp(rng.uniform(0, 0.25) * curves(rng, 1, len(f), 3))
+    taps = np.roll(fft.irfft(low_cut * tail * ripples), _HALF_WAVELET, axis=-1)
+    taps = taps[:, : 2 * _HALF_WAVELET + 1] * np.hanning(2 * _HALF_WAVELET + 3)[1:-1]
+    return np.asarray(taps / taps[:, _HALF_WAVELET, None])
+
+
+def central(wavelet: Floats) -> Floats:
+    """(n_taps,): the wavelet half-way down."""
+    return wavelet if wavelet.ndim == 1 else wavelet[len(wavelet) // 2]
+
+
+def random_noise(rng: Generator, shape: tuple[int, ...], wavelet: Floats | None = None) -> Floats:
+    """Of unit variance: white or coloured down the trace, and now and then alike in neighbours."""
+    noise: Floats = rng.standard_normal(shape, np.float32)
+    if wavelet is not None and chance(rng, 0.3):
+        noise = noise @ convolution_matrix(wavelet, shape[1]).T
+    elif chance(rng, 0.2):
+        noise = smoothed(noise, rng.uniform(0.5, 2))
+    if chance(rng, 0.15):
+        noise = smoothed(noise, log_uniform(rng, 0.5, 2), axis=0)
+    return _unit(noise)
+
+
+def clean_recording(rng: Generator, sharp: Floats, wavelet: Floats) -> Recording:
+    """The best case: a known wavelet, and modest noise that differs from trace to trace."""
+    seismic = sharp @ forward_matrix(wavelet, sharp.shape[1]).T
+    share = log_uniform(rng, 0.05, 0.3) if chance(rng, 0.75) else log_uniform(rng, 0.015, 0.6)
+    noise_std = share * (float(seismic.std()) + 1e-7)
+    noise = noise_std * random_noise(rng, sharp.shape, central(wavelet))
+    return Recording(seismic + noise, noise_std)
+
+
+def field_recording(rng: Generator, sharp: Floats, wavelet: Floats) -> Recording:
+    """The usual case: a wavelet that is not the assumed one, and noise that looks like beds."""
+    n_traces, n_samples = sharp.shape
+    true = wavelets.rotated(wavelet, phase=rng.normal(0, 0.22), delay=rng.normal(0, 0.15))
+    signal = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
+    drift = rng.uniform(0, 0.2) * curves(rng, 1, n_samples, 80)
+    signal *= np.exp(rng.normal(0, 0.12) + drift).astype(np.float32)
+    if chance(rng, 0.8):  # migration smears, and so does trace mixing
+        signal = smoothed(signal, rng.uniform(0.3, 2.5), axis=0)
+    amplitude = float(signal.std()) + 1e-7
+
+    shares = np.sqrt(rng.dirichlet([0.8, 1.3])).astype(np.float32)
+    coherent = shares[0] * _multiples(rng, signal) + shares[1] * _false_beds(rng, signal, wavelet)
+    strength = rng.uniform(0.15, 0.65) if chance(rng, 0.7) else rng.uniform(0.65, 1.1)
+    white = log_uniform(rng, 0.002, 0.12)
+    noise = strength * coherent + white * rng.standard_normal(sharp.shape, np.float32)
+    seismic = signal + amplitude * noise
+    if chance(rng, 0.25):
+        seismic *= _footprint(rng, n_traces)
+    return Recording(seismic, amplitude * float(np.hypot(strength, white)))
+
+
+def _multiples(rng: Generator, signal: Floats) -> Floats:
+    """Delayed copies of the signal, whose weights change slowly. They follow the beds exactly."""
+    n_traces, n_samples = signal.shape
+    total = np.zeros_like(signal)
+    for _ in range(rng.integers(2, 7)):
+        delay = int(log_uniform(rng, 3, n_samples / 2))
+        change = curves(rng, 2, n_traces, 60).T @ curves(rng, 2, n_samples, 40)
+        weight = rng.normal() + rng.uniform(0, 0.7) * change
+        total += weight.astype(np.float32) * np.roll(signal, delay, axis=1)
+    return _unit(total)
+
+
+def _false_beds(rng: Generator, signal: Floats, wavelet: Floats) -> Floats:
+    """Events that last for many traces, on a structure of their own, as migration leaves them."""
+    n_traces, n_samples = signal.shape
+    spikes = rng.standard_normal(signal.shape, np.float32)
+    spikes = smoothed(spikes, log_uniform(rng, 1.5, 16), axis=0)
+    spikes += np.float32(log_uniform(rng, 0.05, 0.6) * spikes.std()) * smoothed(
+        rng.standard_normal(signal.shape, np.float32), rng.uniform(0.7, 2), axis=0
+    )
+    spikes *= np.exp(rng.uniform(0, 0.5) * curves(rng, 1, n_samples, 25)).astype(np.float32)
+    f = fft.rfftfreq(n_samples)
+    own, other = (
+        np.abs(fft.rfft(taps, 2 * n_samples))[::2]
+        for taps in (central(wavelet), random_wavelet(rng, n_samples, False, broad_share=0.8))
+    )
+    foreign = rng.uniform(0, 0.8) * chance(rng, 0.5)  # how far its band is not the signal's
+    colour = own ** (1 - foreign) * other**foreign * (f + 0.01) ** rng.uniform(-0.1, 0.5)
+    structure = np.cumsum(log_uniform(rng, 0.03, 0.5) * curves(rng, 1, n_traces, 40))
+    dipping = np.exp(-2j * np.pi * np.outer(structure, f))
+    return _unit(fft.irfft(fft.rfft(spikes) * colour * dipping, n_samples).astype(np.float32))
+
+
+def _footprint(rng: Generator, n_traces: int) -> Floats:
+    """(n_traces, 1) gains that repeat with the spacing of the lines that were shot."""
+    pattern = np.resize(rng.normal(size=rng.integers(2, 17)), (n_traces, 1))
+    return np.exp(log_uniform(rng, 0.01, 0.08) * pattern).astype(np.float32)
+
+
+def _unit(values: Floats) -> Floats:
+    return np.asarray(values / (values.std() + np.float32(1e-20)))
