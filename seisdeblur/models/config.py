@@ -10,7 +10,7 @@ from seisdeblur.settings import Settings
 class ModelConfig(Settings):
     """A network's shape. `paper` has a fixed shape, and ignores fold, widths and blocks."""
 
-    architecture: Literal["unet", "paper"] = "unet"
+    architecture: Literal["unet", "neighbours", "paper"] = "unet"
     scaling: Literal["log", "unit"] = "log"
     fold: Literal[1, 2, 4] = 4
     widths: tuple[Annotated[int, Field(ge=2, le=512)], ...] = Field(
@@ -21,7 +21,9 @@ class ModelConfig(Settings):
     )
 
     @model_validator(mode="after")
-    def _paper_is_unit(self) -> Self:
+    def _scaling_fits(self) -> Self:
         if self.architecture == "paper" and self.scaling != "unit":
             raise ValueError('the paper\'s network needs scaling = "unit"')
+        if self.architecture == "neighbours" and self.scaling != "log":
+            raise ValueError('the architecture "neighbours" needs scaling = "log"')
         return self

@@ -14,6 +14,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, require_file
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.migration import from_version_1
+from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.network import Network
 from seisdeblur.models.paper import PaperNetwork
 from seisdeblur.models.unet import UNet
@@ -21,6 +22,7 @@ from seisdeblur.models.unet import UNet
 FORMAT_VERSION = 2
 MAX_BYTES = 2**30
 _WEIGHTS = Path(__file__).parent / "weights"
+_ARCHITECTURES = {"neighbours": NeighbourNet, "unet": UNet, "paper": PaperNetwork}
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Model:
     @property
     def has_uncertainty(self) -> bool:
         return (
-            self.network.config.architecture == "unet"
+            self.network.config.architecture != "paper"
             and self.metadata.get("training", {}).get("loss", "squares") != "squares"
         )
 
@@ -47,7 +49,7 @@ class Model:
 
 
 def build_network(config: ModelConfig) -> Network:
-    network = PaperNetwork(config) if config.architecture == "paper" else UNet(config)
+    network = _ARCHITECTURES[config.architecture](config)
     for module in network.modules():
         if isinstance(module, torch.nn.Conv2d | torch.nn.ConvTranspose2d):
             module.weight.data = module.weight.data.contiguous(memory_format=torch.channels_last)

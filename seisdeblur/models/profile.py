@@ -14,7 +14,9 @@ HOP = 16
 """Samples between the rows of a profile."""
 _WINDOW = 64
 _TREND_SIGMAS = (2, 4, 8, 16, 32, 64, 128)
-N_FEATURES = 4 * (_WINDOW // 2 + 1) + 4 + len(_TREND_SIGMAS) - 1
+N_SPECTRA, N_FREQUENCIES = 4, _WINDOW // 2 + 1
+"""A row starts with spectra: of the traces and of what neighbours do not share, near and overall."""
+N_FEATURES = N_SPECTRA * N_FREQUENCIES + 4 + len(_TREND_SIGMAS) - 1
 
 
 def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Floats:

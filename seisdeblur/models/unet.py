@@ -1,4 +1,4 @@
-"""The fully convolutional network.
+"""The 2-D convolutional network, of `wedge` and of earlier releases' `general`.
 
 With `log` scaling it sees only differences and has no biases, so units and offsets cancel:
 f(a x + b) = a f(x) for a > 0. The survey's profile steers it through gains on its channels.
@@ -13,24 +13,10 @@ from torch.nn import functional
 
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.network import Network
-from seisdeblur.models.profile import HOP, N_FEATURES
+from seisdeblur.models.profile import HOP
+from seisdeblur.models.steering import ErrorFloor, Gain, context_network, stretched
 
-_CONTEXT = 96
 _STEM = 7
-
-
-class _Gain(nn.Linear):
-    """Scales each channel, at each depth, by a number from 0 to 2 that the context chooses."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__(_CONTEXT, width)
-        nn.init.zeros_(self.weight)
-        nn.init.zeros_(self.bias)
-
-    def scale(self, features: Tensor, context: Tensor) -> Tensor:
-        """In place, which saves a pass through memory."""
-        gains = 2 * torch.sigmoid(self(context) / 4)  # slow, so that gains do not stick at 0
-        return features.mul_(gains[:, None].permute(0, 3, 1, 2))
 
 
 class _Block(nn.Module):
@@ -40,12 +26,12 @@ class _Block(nn.Module):
         super().__init__()
         self.first = nn.Conv2d(width, width, 3, padding=1, bias=not steered)
         self.second = nn.Conv2d(width, width, (1, 3), padding=(0, 1), bias=not steered)
-        self.gain = _Gain(width) if steered else None
+        self.gain = Gain(width) if steered else None
 
     def forward(self, features: Tensor, context: Tensor) -> Tensor:
         hidden = self.first(features)
         if self.gain is not None:
-            hidden = self.gain.scale(hidden, context)
+            hidden = hidden.mul_(self.gain(context))
         update: Tensor = self.second(hidden.relu_())
         return update.add_(features)
 
@@ -72,14 +58,9 @@ class UNet(Network):
         with torch.no_grad():
             self.head.weight[:fold] = 0  # start from doing no harm
         if steered:
-            self.context = nn.Sequential(
-                nn.Linear(N_FEATURES, 2 * _CONTEXT),
-                nn.GELU(),
-                nn.Linear(2 * _CONTEXT, _CONTEXT),
-                nn.LayerNorm(_CONTEXT, elementwise_affine=False),
-            )
-            self.stem_gain, self.head_gain = _Gain(top), _Gain(top)
-            self.floor = nn.Linear(_CONTEXT, 1)
+            self.context = context_network()
+            self.stem_gain, self.head_gain = Gain(top), Gain(top)
+            self.floor = ErrorFloor()
 
         n_top, n_middle, n_bottom = (
             sum(config.blocks[i] for i in stages) for stages in ((0, 4), (1, 3), (2,))
@@ -103,11 +84,11 @@ class UNet(Network):
             return features
 
         top = self.stem(self._inputs(values))
-        top = stage(0, self.stem_gain.scale(top, contexts[0]) if self.steered else top)
+        top = stage(0, top.mul_(self.stem_gain(contexts[0])) if self.steered else top)
         middle = stage(1, self.down[0](top))
         middle = stage(3, self.up[1](stage(2, self.down[1](middle))).add_(middle))
         top = stage(4, self.up[0](middle).add_(top))
-        outputs = self.head(self.head_gain.scale(top, contexts[0]) if self.steered else top)
+        outputs = self.head(top.mul_(self.head_gain(contexts[0])) if self.steered else top)
 
         outputs = outputs.permute(0, 2, 3, 1)
         correction = outputs[..., :fold].float().reshape(values.shape)
@@ -115,9 +96,8 @@ class UNet(Network):
         std = (
             sizes[..., fold : 2 * fold] + sizes[..., 2 * fold : 3 * fold] + sizes[..., 3 * fold :]
         ).float()
-        if self.steered:  # error that no local feature reveals, such as a wrong trend
-            level = _stretched(profile[..., -1:], n_rows)
-            std = std + (functional.softplus(self.floor(contexts[0]).float() - 2) * level)[:, None]
+        if self.steered:
+            std = std + self.floor.std(profile, contexts[0])
         std = std.reshape(batch, -1, n_rows * fold)
         return correction[:, :n_traces, :n_samples], std[:, :n_traces, :n_samples]
 
@@ -133,9 +113,4 @@ class UNet(Network):
 
     def _contexts(self, profile: Tensor, n_rows: int) -> list[Tensor]:
         context = self.context(profile[..., :-1])
-        return [_stretched(context, n_rows >> level) for level in range(3)]
-
-
-def _stretched(rows: Tensor, n_rows: int) -> Tensor:
-    """Interpolate (batch, rows, columns) to `n_rows` rows."""
-    return functional.interpolate(rows.mT, n_rows, mode="linear").mT
+        return [stretched(context, n_rows >> level) for level in range(3)]
