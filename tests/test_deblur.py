@@ -5,7 +5,7 @@ from helpers import assert_same, gain, rms
 from scipy import ndimage, signal
 
 from seisdeblur import SeisdeblurError, deblur
-from seisdeblur.deblurring.network import Predictor
+from seisdeblur.deblurring.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network, load_model
 from seisdeblur.models.profile import N_FEATURES
@@ -174,7 +174,7 @@ def test_the_batch_is_halved_when_memory_runs_out(cube, monkeypatch):
         load_model("general").network, 1, torch.device("cpu"), torch.float32, several_views=False
     )
     sections, profile = np.log(cube), np.zeros((7, N_FEATURES + 1), np.float32)
-    expected, run, sizes = predictor(sections, profile), predictor.on_device, []
+    expected, run, sizes = predictor.lines(sections, profile), predictor.on_device, []
 
     def small_device(values, rows):
         sizes.append(len(values))
@@ -183,5 +183,5 @@ def test_the_batch_is_halved_when_memory_runs_out(cube, monkeypatch):
         return run(values, rows)
 
     monkeypatch.setattr(predictor, "on_device", small_device)
-    assert_same(predictor(sections, profile), expected)
+    assert_same(predictor.lines(sections, profile), expected)
     assert sizes[:3] == [10, 5, 2]

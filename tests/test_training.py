@@ -17,7 +17,7 @@ from safetensors.numpy import load_file
 
 from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.config import load_config
-from seisdeblur.deblurring.network import Predictor
+from seisdeblur.deblurring.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network
 from seisdeblur.synthetic import build

@@ -56,6 +56,7 @@ class Guide:
         predictor = network.predictor
         self._predictor, self._profile, self._seismic = predictor, network.profile, seismic
         self.halo, self.stride = (network.halo[0], network.halo[1] + HALO), network.stride
+        self.copies = 6
         self.reach = sample.impedance.shape[-1]  # its filters act on whole traces
         self._unit = float(np.abs(wavelet).max())
         wavelet = wavelet / self._unit
@@ -99,14 +100,14 @@ class Guide:
         return outputs
 
     def _estimate(self, sections: Floats, data: Floats) -> Floats:
-        outputs = self._blend(sections, data, self._predictor(sections, self._profile))
+        outputs = self._blend(sections, data, self._predictor.lines(sections, self._profile))
         step = self._step(sections + outputs[0], data, self._last)
         outputs[0] += ndimage.gaussian_filter1d(step, _LATERAL_SIGMA, axis=1, radius=HALO)
         return outputs
 
     def _blend(self, sections: Floats, data: Floats, blind: Floats) -> Floats:
         step = self._step(sections, data, self._first)
-        rival = self._predictor(sections + step, self._rival_profile)
+        rival = self._predictor.lines(sections + step, self._rival_profile)
         rival[0] += step
         return blind + np.float32(_RIVAL_SHARE) * (rival - blind)
 

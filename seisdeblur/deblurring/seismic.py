@@ -34,7 +34,7 @@ def seismic_stage(
     source = "estimated" if wavelet is None else "given"
     traces = _sample_sections(survey.impedance.volume, volume)
     sample = Sections(scaling.encode(*survey.impedance.read(traces)), seismic.live(traces))
-    blind = network(traces, sample.impedance)
+    blind = network.predictor.lines(sample.impedance, network.profile)
     spikes, data = (
         part.reshape(traces.size, -1)
         for part in (reflectivity(sample.impedance + blind[0]), sample.seismic)

@@ -24,7 +24,7 @@ _LONGEST_SECTION = 1024
 _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
 _FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
-_BLOCK_SAMPLES = 15_000_000  # with the halo: 60 MB of input and 120 MB of estimates
+_BLOCK_VALUES = 45_000_000  # 180 MB, for all copies of a block with its halo
 
 
 class Stage(Protocol):
@@ -33,6 +33,7 @@ class Stage(Protocol):
     Attributes:
         halo, stride: across and along the sections, as in a `Footprint`.
         reach: samples above and below an output that can affect it.
+        copies: the most arrays of a block's size that it holds, its input and estimates included.
     """
 
     @property
@@ -41,6 +42,8 @@ class Stage(Protocol):
     def stride(self) -> Pair: ...
     @property
     def reach(self) -> int: ...
+    @property
+    def copies(self) -> int: ...
 
     def __call__(self, traces: Integers, values: Floats) -> Floats:
         """The correction and its standard deviation, as (2, *values.shape).
@@ -62,7 +65,7 @@ class Sweep(Operation):
         n_samples = self.volume.axis.n_samples
         if stage.halo[0]:
             n_sections = self.volume.grid.traces.shape[1 - axis]
-            block, megabytes = _square(stage.halo, n_sections, n_samples)
+            block, megabytes = _square(stage, n_sections, n_samples)
         else:
             block, megabytes = _strip(stage.halo[1], n_samples, on_gpu)
         block, halo, stride = (oriented(p, self._turned) for p in (block, stage.halo, stage.stride))
@@ -102,9 +105,9 @@ def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:
     return (max(count, _FEWEST_SECTIONS), length), megabytes
 
 
-def _square(halo: Pair, n_sections: int, n_samples: int) -> tuple[Pair, int]:
+def _square(stage: Stage, n_sections: int, n_samples: int) -> tuple[Pair, int]:
     """The block with the smallest share of halo that fits a thread; and the megabytes it needs."""
-    n_traces = _BLOCK_SAMPLES // n_samples
+    halo, n_traces = stage.halo, _BLOCK_VALUES // (stage.copies * n_samples)
     rows = max(math.isqrt(n_traces) - 2 * halo[0], 2 * halo[0])
     padded_rows = min(rows + 2 * halo[0], n_sections)
     columns = min(max(n_traces // padded_rows - 2 * halo[1], 2 * halo[1]), _LONGEST_SECTION)

@@ -15,7 +15,7 @@ HOP = 16
 _WINDOW = 64
 _TREND_SIGMAS = (2, 4, 8, 16, 32, 64, 128)
 N_SPECTRA, N_FREQUENCIES = 4, _WINDOW // 2 + 1
-"""A row starts with spectra: of the traces and of what neighbours do not share, near and overall."""
+"""A row starts with spectra, near and overall: of the traces, and of what neighbours differ by."""
 N_FEATURES = N_SPECTRA * N_FREQUENCIES + 4 + len(_TREND_SIGMAS) - 1
 
 

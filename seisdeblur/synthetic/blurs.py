@@ -92,7 +92,7 @@ def _clean_inversion(rng: Generator, sharp: Floats) -> Floats:
 
 
 def _field_inversion(rng: Generator, sharp: Floats) -> Floats:
-    """An inversion that misjudges all three. If it trusts its seismic too much, it is too strong."""
+    """An inversion that misjudges all three. One that trusts its seismic too far is too strong."""
     n_samples = sharp.shape[1]
     method = rng.choice(
         ["white", "coloured", "least squares", "sparse spike"], p=[0.42, 0.26, 0.28, 0.04]

@@ -85,7 +85,7 @@ def field_recording(rng: Generator, sharp: Floats, wavelet: Floats) -> Recording
     """The usual case: a wavelet that is not the assumed one, and noise that looks like beds."""
     n_traces, n_samples = sharp.shape
     true = wavelets.rotated(wavelet, phase=rng.normal(0, 0.22), delay=rng.normal(0, 0.15))
-    signal = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
+    signal: Floats = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
     drift = rng.uniform(0, 0.2) * curves(rng, 1, n_samples, 80)
     signal *= np.exp(rng.normal(0, 0.12) + drift).astype(np.float32)
     if chance(rng, 0.8):  # migration smears, and so does trace mixing
