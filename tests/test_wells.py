@@ -7,7 +7,7 @@ from helpers import read_json, write_las, write_segy
 from seisdeblur import SeisdeblurError
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.wells.deviation import well_path
+from seisdeblur.wells.deviation.path import minimum_curvature
 from seisdeblur.wells.well import read_wells
 
 TABLE = "las,checkshot,inline,crossline\nw.las,shots.txt,103,240\n"
@@ -106,10 +106,10 @@ def test_tables_in_any_form(table, trace):
     [
         ("shots.txt", "0 0\n300 0.15\n600 0.3", "time_kind"),
         ("shots.txt", "0 0\n300 0.4\n310 0.3\n600 0.6", "does not rise"),
-        ("shots.txt", "0 0\n300 n/a\n500 0.5\n600 0.6", "line 2"),
+        ("shots.txt", "0 0\n300 O.3\n500 0.5\n600 0.6", "line 2"),
         ("wells.csv", TABLE.replace("inline", "inlin"), "'inlin' is unknown"),
         ("wells.csv", TABLE.replace("103", ""), "line 2"),
-        ("w.las", "hello", "LAS"),
+        ("w.las", "hello", "no rows of numbers"),
     ],
 )
 def test_doubtful_files_are_refused(name, text, cause, trace):
@@ -139,10 +139,8 @@ def test_a_depth_volume_uses_the_datum(trace):
 
 
 def test_minimum_curvature_follows_a_circle_and_the_well_crosses_traces(trace):
-    Path("path.txt").write_text("MD INCL AZIM\n0 0 90\n1570.796 90 90\n")
-    np.testing.assert_allclose(
-        well_path(Path("path.txt"), np.array([1570.796]), 1)[:, 0], [1000, 0, 1000], atol=0.01
-    )
+    arc = minimum_curvature(np.array([0, 1570.796]), np.array([0, 90]), np.array([90, 90]))
+    np.testing.assert_allclose(arc.stations[:, -1], [1000, 0, 1000], atol=0.01)
     Path("path.txt").write_text("0 30 90\n600 30 90\n")
     Path("wells.csv").write_text(
         "las,checkshot,inline,crossline,deviation\nw.las,shots.txt,103,240,path.txt\n"

@@ -4,17 +4,25 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.tables.reader import read_table
+from seisdeblur.io.tables.table import Table
+from seisdeblur.io.tables.words import METRES
 from seisdeblur.io.volume import Volume
-from seisdeblur.wells.checkshot import log_times
-from seisdeblur.wells.deviation import well_path
-from seisdeblur.wells.las import FOOT, read_log
+from seisdeblur.wells.checkshot import read_checkshot, stated_heights
+from seisdeblur.wells.depths import DATUM_NAMES, MD, TVD, TVDSS, Depths, Height, Kind
+from seisdeblur.wells.deviation.path import WellPath
+from seisdeblur.wells.deviation.reader import read_deviation
+from seisdeblur.wells.las import Log, read_log
+from seisdeblur.wells.notes import warn
+from seisdeblur.wells.placing import follow
 from seisdeblur.wells.table import WellEntry, read_well_table
+from seisdeblur.wells.times import time_columns
 
-_FARTHEST_TRACES = 20  # a well further than this from a 2-D line is not on it
+_SAME_HEIGHT = 1.0  # m; a drill floor lies about 0.3 m below its kelly bushing
+_HIGHEST_OFFSHORE = 100.0  # m; under a higher kelly bushing, the seismic datum is seldom the sea
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,8 @@ class Well:
     rows, columns: (n_samples,), the well's place on the grid at each sample; -1 outside.
     notes: what was read and what was assumed.
     files: all that it was read from.
+    measured: measured depth in m at each sample of the log, if that can be worked out.
+    entry: its row in the table of wells.
     """
 
     name: str
@@ -33,6 +43,8 @@ class Well:
     columns: Integers
     notes: list[str]
     files: list[Path]
+    measured: Floats | None = None
+    entry: WellEntry | None = None
 
     def averaged(self, volume: Volume, shift: float = 0.0) -> Floats:
         """(n_samples,): the mean of the log, moved by `shift`, in a bin centred on each sample."""
@@ -59,110 +71,157 @@ def read_wells(path: Path, volume: Volume) -> list[Well]:
 
 
 def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
-    log = read_log(entry.las)
-    name, notes = entry.name or log.name, list(log.notes)
-    unit = FOOT if entry.depth_unit == "ft" else 1.0
+    notes: list[str] = []
+    log = read_log(entry, notes)
+    in_time = volume.axis.domain == "time"
+    checkshot = read_table(entry.checkshot, log.names) if entry.checkshot and in_time else None
+
+    # Each source of a datum's height, from the most trusted down.
+    sources = [_given_heights(entry), log.heights]
+    path = None
     if entry.deviation:
-        east, north, vertical = well_path(entry.deviation, log.depth, unit)
-        notes.append(f"deviation survey in {entry.depth_unit or 'm'}")
-    else:
-        east, north, vertical = 0 * log.depth, 0 * log.depth, log.depth
-        notes.append("a vertical well")
-    depths = {"md": log.depth, "tvd": vertical}
-    bushing = log.kelly_bushing if entry.kb is None else entry.kb * unit
-    if bushing is not None:
-        depths["tvdss"] = vertical - bushing
+        survey = read_table(entry.deviation, log.names, topic="inclinometry")
+        bushing = (log.heights | sources[0]).get("rig")
+        path, bushing = read_deviation(survey, entry, log, bushing, notes)
+        sources.append({"rig": bushing} if bushing else {})
+    if checkshot:
+        sources.append(
+            stated_heights(checkshot, entry.depth_unit or ("m" if log.unit == "m" else "ft"))
+        )
+    depths = _depths(entry, log, path, _heights(entry, sources, notes), notes)
 
-    if volume.axis.domain == "depth":
-        if entry.datum is None or bushing is None:
-            raise SeisdeblurError(
-                f"{table}: in a depth volume, {name} needs its datum and kelly bushing. Fill the "
-                "datum and kb columns."
-            )
-        positions = depths["tvdss"] / unit + entry.datum
-        notes.append(
-            f"depth in {entry.depth_unit or 'm'}, datum at {entry.datum:g} and kelly bushing at "
-            f"{bushing / unit:g}"
-        )
-    elif entry.checkshot is None:
-        raise SeisdeblurError(
-            f"{table}: {name} has no checkshot. Add one, or for a depth volume use --domain depth."
-        )
+    if in_time:
+        positions, depths = _times(table, entry, log, checkshot, depths, notes)
     else:
-        positions = log_times(entry.checkshot, entry, log, depths, notes)
+        positions = _depths_in_volume(table, entry, log, depths, notes)
     notes.append(f"a bulk shift of {entry.shift:g}" if entry.shift else "no bulk shift")
+    positions = positions + entry.shift
 
-    head = _wellhead(table, entry, volume)
-    known = np.isfinite(positions)
-    offsets = np.zeros((volume.axis.n_samples, 2))
-    if entry.deviation and known.any():
-        offsets = np.stack(
-            [
-                np.interp(volume.axis.positions, positions[known] + entry.shift, o[known])
-                for o in (east, north)
-            ],
-            axis=1,
-        )
-    places = _follow(volume, head, entry, offsets)
-    if places is None and head is None:
+    measured = _measured(depths, path)
+    offsets: Floats = np.zeros((volume.axis.n_samples, 2))
+    if path is not None and measured is not None:
+        offsets = _offsets(path, measured, positions, volume)
+    elif path is not None:
+        warn(notes, entry.las, "has no depths, so it stays at the wellhead. Add a checkshot")
+    places = follow(table, entry, volume, offsets, notes)
+    positions = positions - _extra_delay(volume, places)
+    _warn_if_outside(entry, log, positions, volume, notes)
+
+    files = [file for file in (entry.las, entry.checkshot, entry.deviation) if file]
+    rows, columns = places.T
+    return Well(
+        log.names[0], positions, log.impedance, rows, columns, notes, files, measured, entry
+    )
+
+
+def _given_heights(entry: WellEntry) -> dict[str, Height]:
+    given = {"rig": entry.kb, "seismic": entry.datum}
+    return {
+        datum: Height(height * METRES[entry.depth_unit or "m"], "from the table of wells")
+        for datum, height in given.items()
+        if height is not None
+    }
+
+
+def _heights(
+    entry: WellEntry, sources: list[dict[str, Height]], notes: list[str]
+) -> dict[str, Height]:
+    """The most trusted height of each datum, with a warning where another source differs."""
+    heights = {"sea": Height(0, "")}
+    for datum in ("rig", "ground", "seismic"):
+        found = sorted((s[datum] for s in sources if datum in s), key=lambda h: h.is_doubtful)
+        for other in found:
+            best = heights.setdefault(datum, other)
+            if abs(other.metres - best.metres) > _SAME_HEIGHT and not other.is_doubtful:
+                warn(
+                    notes,
+                    entry.las,
+                    f"{DATUM_NAMES[datum]} is at {best.metres:.5g} m {best.source}, which is used, "
+                    f"but at {other.metres:.5g} m {other.source}",
+                )
+    if "rig" not in heights or heights["rig"].metres < _HIGHEST_OFFSHORE:
+        heights.setdefault("seismic", Height(0, "assumed; datum sets it"))
+    return heights
+
+
+def _depths(
+    entry: WellEntry, log: Log, path: WellPath | None, heights: dict[str, Height], notes: list[str]
+) -> Depths:
+    """The log's own depths, and those of the other kind by the survey, a curve, or a plumb line."""
+    if not log.depths:
+        return Depths({}, heights)
+    (kind, index), *others = log.depths.items()
+    own = Depths({kind: index}, heights)
+    if path is not None and kind.along == "md":
+        return Depths({kind: index, TVD: path.at(own.need(MD, entry.las, notes))[2]}, heights)
+    if path is not None:
+        return Depths({kind: index, MD: path.measured_at(own.need(TVD, entry.las, notes))}, heights)
+
+    # A curve of depths tells more than the index only if the well deviates or a datum is unknown.
+    for other, depth in others:
+        apart = (index - depth)[np.isfinite(depth)]
+        if len(apart) and (np.ptp(apart) > _SAME_HEIGHT or "rig" not in heights):
+            notes.append(f"no deviation survey: {other} from the log, and the wellhead's trace")
+            return Depths(log.depths, heights)
+    notes.append("a vertical well")
+    other = Kind("md" if kind.along == "tvd" else "tvd", kind.datum)
+    return Depths({kind: index, other: index}, heights)
+
+
+def _times(
+    table: Path,
+    entry: WellEntry,
+    log: Log,
+    checkshot: Table | None,
+    depths: Depths,
+    notes: list[str],
+) -> tuple[Floats, Depths]:
+    """Two-way ms at each sample of the log, and the depths, which a log in time gains here."""
+    if checkshot is None and log.times is not None:
+        return log.times, depths
+    if checkshot is None and not time_columns(log.table):
         raise SeisdeblurError(
-            f"{volume.name}: has no coordinates in its headers. Place {name} by inline and "
-            "crossline, or by trace."
+            f"{table}: {log.names[0]} has no checkshot, and its log no curve of time. Add one, or "
+            "for a depth volume use --domain depth."
         )
-    if places is None:
-        places = np.tile(head or (), (len(offsets), 1))
-        if entry.deviation:
-            notes.append("the wellhead's trace, because the volume has no coordinates")
-    # A deviated well may leave the volume, and any well may miss it.
-    places[~((places >= 0) & (places < volume.grid.traces.shape)).all(axis=1)] = -1
-    positions = positions + entry.shift - _extra_delay(volume, places)
-    files = [path for path in (entry.las, entry.checkshot, entry.deviation) if path]
-    return Well(name, positions, log.impedance, places[:, 0], places[:, 1], notes, files)
+    source = checkshot or log.table
+    reading = read_checkshot(source, entry, log, depths, notes)
+    if log.times is None:
+        return reading.time_at(depths.need(reading.kind, source.path, notes)), depths
+    notes.append("the log keeps its own times")
+    own = np.interp(log.times, reading.times, reading.depths)
+    return log.times, Depths({reading.kind: own}, depths.heights)
 
 
-def _wellhead(table: Path, entry: WellEntry, volume: Volume) -> tuple[int, int] | None:
-    """The row and column of a well given by lines or by trace; (-1, -1) if it is off the grid."""
-    grid = volume.grid
-    if entry.inline is not None and entry.crossline is not None:
-        if not volume.has_lines:
-            raise SeisdeblurError(
-                f"{table}: {volume.name} has no line numbers. Place the wells by trace, or by x "
-                "and y."
-            )
-        return grid.locate(entry.inline, entry.crossline)
-    if entry.trace is None:
-        return None
-    found = np.argwhere((grid.traces == entry.trace - 1) & (grid.traces >= 0))
-    return (int(found[0][0]), int(found[0][1])) if len(found) else (-1, -1)
-
-
-def _follow(
-    volume: Volume, head: tuple[int, int] | None, entry: WellEntry, offsets: Floats
-) -> Integers | None:
-    """(n_samples, 2) rows and columns along the well; None if coordinates cannot help."""
-    if head and (min(head) < 0 or not offsets.any()):
-        return None
-    grid = volume.grid
-    cells = np.flatnonzero(grid.traces.ravel() >= 0)
-    cells = cells[np.linspace(0, len(cells) - 1, 499).astype(int)] if grid.is_cube else cells
-    places = np.stack(np.divmod(cells, grid.traces.shape[1]), axis=1)
-    points = volume.coordinates(grid.traces.flat[cells])
-    if points is None:
-        return None
-    offsets = offsets / volume.metres_per_unit()
-    if not grid.is_cube:
-        start = points[max(head)] if head else np.array([entry.x, entry.y], float)
-        distance, nearest = KDTree(points).query(start + offsets)
-        spacing = np.linalg.norm(np.diff(points, axis=0), axis=1).mean()
-        return np.where(
-            np.reshape(distance, (-1, 1)) <= _FARTHEST_TRACES * spacing, places[nearest], -1
+def _depths_in_volume(
+    table: Path, entry: WellEntry, log: Log, depths: Depths, notes: list[str]
+) -> Floats:
+    if not depths.known:
+        raise SeisdeblurError(f"{entry.las}: has times alone, and a depth volume needs depths.")
+    if entry.datum is None or depths.of(TVDSS) is None:
+        raise SeisdeblurError(
+            f"{table}: in a depth volume, {log.names[0]} needs its datum and kelly bushing. Fill "
+            "the datum and kb columns."
         )
-    # A 3-D grid is regular, so one linear map leads from coordinates to rows and columns.
-    to_grid = np.linalg.lstsq(points - points.mean(axis=0), places - places.mean(axis=0))[0]
-    origin = head or (
-        np.array([entry.x, entry.y], float) - points.mean(axis=0)
-    ) @ to_grid + places.mean(axis=0)
-    return np.asarray(np.round(origin + offsets @ to_grid).clip(-1, 2**30), int)
+    unit = entry.depth_unit or "m"
+    notes.append(f"the volume's depth in {unit}, from a datum at {entry.datum:g}")
+    return depths.need(TVDSS, entry.las, notes) / METRES[unit] + entry.datum
+
+
+def _measured(depths: Depths, path: WellPath | None) -> Floats | None:
+    measured, vertical = depths.of(MD), depths.of(TVD)
+    if measured is None and vertical is not None and path is not None:
+        return path.measured_at(vertical)
+    return measured
+
+
+def _offsets(path: WellPath, measured: Floats, positions: Floats, volume: Volume) -> Floats:
+    """(n_samples, 2): metres east and north of the wellhead where the well passes each sample."""
+    known = np.isfinite(positions) & np.isfinite(measured)
+    if not known.any():
+        return np.zeros((volume.axis.n_samples, 2))
+    deepest_yet = np.maximum.accumulate(positions[known])  # a level well may climb again
+    return path.at(np.interp(volume.axis.positions, deepest_yet, measured[known]))[:2].T
 
 
 def _extra_delay(volume: Volume, places: Integers) -> float:
@@ -174,3 +233,19 @@ def _extra_delay(volume: Volume, places: Integers) -> float:
         if row >= 0 and trace >= 0
         else 0.0
     )
+
+
+def _warn_if_outside(
+    entry: WellEntry, log: Log, positions: Floats, volume: Volume, notes: list[str]
+) -> None:
+    """Say how a log was read if it misses the volume, since a wrong unit is the likely cause."""
+    live, axis = positions[np.isfinite(positions) & np.isfinite(log.impedance)], volume.axis
+    top, bottom = axis.positions[[0, -1]]
+    if not ((live >= top) & (live <= bottom)).any():
+        span = f"lies at {live.min():,.0f} to {live.max():,.0f}" if len(live) else "has no time"
+        warn(
+            notes,
+            entry.las,
+            f"the log {span}, and the volume at {top:,.6g} to {bottom:,.6g}. Check its units and "
+            f"the volume's --interval. It was read with: {'; '.join(notes)}",
+        )

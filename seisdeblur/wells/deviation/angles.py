@@ -1,0 +1,120 @@
+"""A path from measured depth, inclination and azimuth."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.tables.table import Column, Table
+from seisdeblur.io.tables.words import DEGREES, METRES, first_of, meanings
+from seisdeblur.wells.deviation.path import WellPath, minimum_curvature
+from seisdeblur.wells.deviation.stations import (
+    STEEPEST,
+    TOLERANCE,
+    end_values,
+    in_order,
+)
+from seisdeblur.wells.notes import complete_rows, warn
+
+_NORTHS = {"grid": "grid", None: "grid (assumed)", "true": "true", "magnetic": "magnetic"}
+_LARGEST_CONVERGENCE = 10.0  # degrees between true and grid north
+_SHORTEST_BASELINE = 50.0  # m of offset from which that angle can be measured
+
+
+def from_angles(
+    table: Table,
+    measured: Column,
+    vertical: list[Column],
+    positions: list[Column],
+    unit: str,
+    notes: list[str],
+) -> WellPath:
+    norths = {c: first_of(c.words, frozenset(filter(None, _NORTHS))) for c in table.find("azimuth")}
+    azimuth = min(norths, key=lambda column: list(_NORTHS).index(norths[column]))
+    inclination = table.find("inclination")[0]
+    # A vertical hole has no direction, so its azimuth is often left blank.
+    is_blank = (table.numbers(inclination) == 0) & np.isnan(table.numbers(azimuth))
+    filled = replace(azimuth, cells=list(np.where(is_blank, "0", list(azimuth.cells))))
+    rows = complete_rows(table, [measured, inclination, filled], notes)
+    in_degrees = _angle_units(table, [inclination, azimuth], rows[1:], notes)
+    depths, dips, bearings = in_order(table, rows * [[METRES[unit]], *in_degrees[:, None]])
+    if dips.min() < 0 or dips.max() > STEEPEST:
+        raise SeisdeblurError(
+            f"{table.path}: has an inclination outside 0 to {STEEPEST:.0f} degrees. Check the "
+            "titles, or name the columns in deviation_columns in the table of wells."
+        )
+    path = minimum_curvature(depths, dips, bearings)
+
+    north = norths[azimuth] or _north_in_header(table)
+    notes.append(f"deviation survey in {unit}, with azimuths from {_NORTHS[north]} north")
+    turn = _turn_to_grid(table, path, measured, positions, unit) if north != "grid" else None
+    if turn is not None:
+        notes[-1] += (
+            f", turned by {turn:.1f}° to fit its own {positions[0].title} and {positions[1].title}"
+        )
+        path = minimum_curvature(depths, dips, bearings + turn)
+    elif north == "magnetic":
+        warn(notes, table.path, "its azimuths are magnetic, and are used as if from grid north")
+    for column in vertical[:1]:
+        _check_vertical(table, path, measured, column, unit)
+    return path
+
+
+def _north_in_header(table: Table) -> str | None:
+    """From a line such as "North reference: Grid"."""
+    about = (words for words in map(meanings, table.header) if {"reference", "ref"} & set(words))
+    lines = (words for words in about if {"north", "azimuth"} & set(words))
+    return first_of(next(lines, ()), frozenset(filter(None, _NORTHS)))
+
+
+def _angle_units(table: Table, columns: list[Column], angles: Floats, notes: list[str]) -> Floats:
+    """(2,): degrees in one unit of inclination and of azimuth."""
+    units = [
+        table.unit(column, DEGREES, {"inclination", "azimuth", "angles"}) for column in columns
+    ]
+    unit = units[0] or units[1]
+    # In degrees, this would be a hole within 2° of vertical that never strays 7° from north.
+    if (
+        not unit
+        and 0 < angles[0].max() < np.pi * 0.6
+        and 0 < np.abs(angles[1]).max() < 2.001 * np.pi
+    ):
+        warn(
+            notes,
+            table.path,
+            "its angles are so small that they are read as radians. "
+            "If they are degrees, title them (deg)",
+        )
+        unit = "rad"
+    return np.array([DEGREES[own or unit or "deg"] for own in units])
+
+
+def _turn_to_grid(
+    table: Table, path: WellPath, measured: Column, positions: list[Column], unit: str
+) -> float | None:
+    """The angle from the computed path to the file's own positions, in degrees clockwise."""
+    ends = end_values(table, measured, positions) if positions else None
+    if ends is None:
+        return None
+    east, north, _ = np.diff(path.at(ends[0] * METRES[unit]))[:, 0]
+    stated_east, stated_north = np.diff(ends[1:])[:, 0]
+    turn = np.angle(complex(stated_north, stated_east) * complex(north, -east), deg=True)
+    is_measurable = np.hypot(east, north) > _SHORTEST_BASELINE
+    return float(turn) if is_measurable and 0.05 < abs(turn) < _LARGEST_CONVERGENCE else None
+
+
+def _check_vertical(
+    table: Table, path: WellPath, measured: Column, vertical: Column, unit: str
+) -> None:
+    """The file's own vertical depths expose swapped angles, radians and a wrong title."""
+    if (ends := end_values(table, measured, [vertical])) is None:
+        return
+    computed = abs(np.diff(path.at(ends[0] * METRES[unit])[2])[0])
+    stated = abs(np.diff(ends[1])[0]) * METRES[first_of(vertical.words, METRES) or unit]
+    if abs(computed - stated) > TOLERANCE * np.ptp(path.measured):
+        raise SeisdeblurError(
+            f"{table.path}: its angles descend {computed:,.0f} m, but {vertical.title} descends "
+            f"{stated:,.0f} m. Name the columns and their units in deviation_columns in the table "
+            "of wells, as in 'md(ft) azimuth inclination'."
+        )
