@@ -273,7 +273,7 @@ def test_surveys(number, volume):
         (survey("", "{md} {inc_rad} {azi_rad}"), "radians"),
         (survey("", "{x} {y} {ss} {md}"), "x, y, tvdss, md"),
         (survey("", "{md} {inc} {azi} {tvd} {dx}"), "md, inclination, azimuth, tvd"),
-        (survey("X Y Z", "{x} {y} {z}"), "no measured depth"),
+        (survey("X Y Z", "{x} {y} {z}", STATIONS[1:]), "no measured depth"),
     ],
 )
 def test_surveys_that_leave_a_doubt(text, doubt, volume):

@@ -91,6 +91,8 @@ def test_checkshots_in_any_form(text, encoding, trace):
     "table",
     [
         "sep=;\nLAS; Checkshot;Inline;Crossline;\n\nw.las;.\\shots.txt;103,0;240;\n;;;;\n",
+        "Well , LAS file , Checkshot , IL , XL , Note\nA 1 , W.LAS , shots.txt , 103 , 240 , dry\n",
+        'Wells\nlas,checkshot,Easting,Northing,KB\n,,m,m,ft\nw.las,shots.txt,"1,003",971.5,98\n',
         "las,checkshot,x,y\nw.las,shots.txt,1003,971\n",
         "las\tcheckshot\ttrace\nw.las\tshots.txt\t171\n",
     ],

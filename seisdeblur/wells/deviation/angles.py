@@ -9,12 +9,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.tables.table import Column, Table
 from seisdeblur.io.tables.words import DEGREES, METRES, first_of, meanings
 from seisdeblur.wells.deviation.path import WellPath, minimum_curvature
-from seisdeblur.wells.deviation.stations import (
-    STEEPEST,
-    TOLERANCE,
-    end_values,
-    in_order,
-)
+from seisdeblur.wells.deviation.stations import STEEPEST, TOLERANCE, end_values, in_order
 from seisdeblur.wells.notes import complete_rows, warn
 
 _NORTHS = {"grid": "grid", None: "grid (assumed)", "true": "true", "magnetic": "magnetic"}

@@ -6,16 +6,9 @@ from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.tables.table import Column, Table
 from seisdeblur.io.tables.words import METRES, first_of
-from seisdeblur.wells.depths import (
-    MD,
-    stated_kind,
-)
+from seisdeblur.wells.depths import MD, Height, stated_kind
 from seisdeblur.wells.deviation.path import WellPath
-from seisdeblur.wells.deviation.stations import (
-    AT_SURFACE,
-    TOLERANCE,
-    in_order,
-)
+from seisdeblur.wells.deviation.stations import AT_SURFACE, TOLERANCE, in_order
 from seisdeblur.wells.notes import complete_rows, warn
 
 

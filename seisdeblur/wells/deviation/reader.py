@@ -65,7 +65,7 @@ def read_deviation(
     if has_angles and measured:
         path = from_angles(table, measured[0], vertical, positions, unit, notes)
     else:
-        path = from_positions(table, measured, vertical[0], positions, unit, notes)
+        path = from_positions(table, measured, vertical[0], positions, unit, bushing, notes)
     if measured and kinds[measured[0]].datum != "rig":
         if kinds[measured[0]].datum != "sea" or bushing is None:
             raise SeisdeblurError(
