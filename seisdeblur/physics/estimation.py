@@ -67,6 +67,7 @@ class SeismicFit:
         source: whether the wavelet was "given" or "estimated".
         wavelet: as fitted, for the forward model. None if the seismic is foreign, and is ignored.
         shift: samples by which the seismic lies later than the impedance.
+        weight: from 0 to 1, how much of what the seismic suggests is taken.
     """
 
     source: str
@@ -75,6 +76,7 @@ class SeismicFit:
     shift: float | None = None
     scale: float | None = None
     warning: str | None = None
+    weight: float = 0.0
 
 
 def fit_scale_and_shift(

@@ -93,6 +93,8 @@ def _from_colours(path: Path, table: dict[str, float]) -> Floats:
                 raise Image.DecompressionBombError
             pixels = np.asarray(image.convert("RGBA")).transpose(1, 0, 2)
     except (OSError, SyntaxError, Image.DecompressionBombError) as error:
+        if isinstance(error, OSError) and error.errno:  # the disk's fault, not the file's
+            raise
         raise SeisdeblurError(
             f"{path}: the PNG is damaged, or has over {MAX_PIXELS:,} pixels. Save it again, "
             "smaller."

@@ -119,7 +119,7 @@ def _trend(rng: Generator, impedance: Floats) -> Floats:
 
 
 def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
-    """Nulls as in deliveries: beyond two horizons, dead traces, an outline, a narrow line."""
+    """Nulls as in deliveries: beyond horizons, dead traces, gaps, an outline, a narrow line."""
     n_traces, n_samples = shape
     live = np.ones(shape, bool)
     if chance(rng, 0.22):
@@ -132,6 +132,11 @@ def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
         live = (depth > top) & (depth < top + thickness + 0.3 * relief[1, :, None])
     if chance(rng, 0.12):
         live[rng.random(n_traces) < log_uniform(rng, 0.02, 0.2)] = False
+    if chance(rng, 0.08):
+        for _ in range(rng.integers(1, 6)):
+            middle, half = rng.choice(patch), int(log_uniform(rng, 1, 40))
+            first, length = rng.integers(n_samples), int(log_uniform(rng, 1, 40))
+            live[max(middle - half + 1, 0) : middle + half, first : first + length] = False
     if chance(rng, 0.04):
         edge = patch[rng.integers(len(patch) // 4, 3 * len(patch) // 4)]
         live[np.s_[:edge] if chance(rng, 0.5) else np.s_[edge:]] = False
