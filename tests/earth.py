@@ -52,11 +52,16 @@ def las(curves, template, well="EKB.M 30 :", version="VERS. 2.0 :", deviated=Fal
     return f"{head}{listed}~ASCII\n{rows(template, LOG_DEPTHS, deviated)}"
 
 
-def write_cube():
+def write_cube(in_feet=False):
     def coordinates(row, column):
-        return {181: int(500_000 + BIN * column), 185: int(6_000_000 + BIN * row)}
+        point = (500_000 + BIN * column, 6_000_000 + BIN * row)
+        x, y = (round(metres / (FOOT if in_feet else 1)) for metres in point)
+        return {181: x, 185: y}
 
     write_segy("in.sgy", np.ones((16, 22, 12)), start=400, interval=60_000, headers=coordinates)
+    with Path("in.sgy").open("r+b") as file:
+        file.seek(3254)  # the measurement system
+        file.write((2 if in_feet else 1).to_bytes(2))
     return open_volume(Path("in.sgy").resolve(), ReadOptions())
 
 

@@ -39,6 +39,12 @@ WAVELETS = [
     ",Time (ms),Amplitude\n" + rows("{n},{t},{a:.7f}", -48, 1, 120),
     "Sample interval (ms): 2\nStart time: -48\nNumber of samples: 85\n" + EARLY,
     "Sample rate,2\nZero sample,25\n" + EARLY,
+    "# Sample rate = 2 ms\n# Zero time = 48 ms\n" + EARLY,
+    "# Sample rate: 2\n# Time zero: 25\n" + EARLY,
+    "# Sample rate: 2\n# Time zero sample: 25\n" + EARLY,
+    "% Ricker of 30 Hz, sampled at 2 ms\n" + rows("{a:.7f}", step=2),
+    "-48.0 2.0 85\n" + EARLY,
+    "65 2\n" + rows("{a:.7f}", step=2),
     "Landmark ASCII Wavelet\n85\n25\n2.00\n" + EARLY,
     "Landmark ASCII Wavelet\n85 24 2\n" + EARLY.replace("\n", " ", 40),
     "85\n25\n2\n" + EARLY,
@@ -81,11 +87,13 @@ def test_one_trace_of_segy(first, last, delay, caplog):
     [
         ("Landmark ASCII Wavelet\n86\n25\n2\n" + EARLY, "85 amplitudes"),
         ("2\n" + EARLY, "part of a header"),
+        ("2 -48\n" + EARLY, "part of a header"),
+        ("[" + rows("{a:.7f}").replace("\n", ", "), "where the other rows have a number"),
         ("~SR 2\n~TZ 99\n" + EARLY, "outside"),
         (rows("{a:.7f}").replace("1.0000000", "n/a"), "line 17"),
         (rows("{t} {a:.7f}").replace("\n0.0 1.0000000", ""), "evenly spaced"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_doubtful_wavelets_are_refused(text, cause):
     Path("w.txt").write_text(text)

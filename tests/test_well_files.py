@@ -3,7 +3,18 @@
 import lasio
 import numpy as np
 import pytest
-from earth import LEVELS, LOG_DEPTHS, assert_right, las, quantities, read, rows, write_cube
+from earth import (
+    FOOT,
+    HEAD,
+    LEVELS,
+    LOG_DEPTHS,
+    assert_right,
+    las,
+    quantities,
+    read,
+    rows,
+    write_cube,
+)
 from helpers import cause_in
 
 from seisdeblur import SeisdeblurError
@@ -72,6 +83,9 @@ CHECKSHOTS = [
     shots("MD\t\tTWT\n------\t\t------", "{md}\t\t{twt}"),
     shots("| MD | TWT |\n|---|---|", "| {md} | {twt} |"),
     shots("MD TWT", "{md} {twt}  # picked twice"),
+    shots("SSTVD,T1W", "{z},{owt}"),
+    shots("M.D. (ft),O.W.T. (s)", "{md_ft},{owt_s}"),
+    shots("TVDSUBSEA TIME_OW", "{ss} {owt}"),
     # As in the Volve and Poseidon data
     shots("Curve Name   TVDBTDD   TVD   TVDSS   Two Way Time", "TIME-CKS  {ss}  {tvd}  {z}  {twt}"),
     shots(
@@ -128,6 +142,7 @@ def test_checkshots(number, volume):
         (shots("MD TWT", "{ss} {twt}"), {"depth_kind": "TVDSS"}, "says measured depth"),
         (shots("MD TWT", "{md} {owt}"), {"time_kind": "one-way"}, "says twt"),
         (shots("MD(m) TWT", "{md_ft} {twt}"), {"depth_unit": "feet"}, "says m"),
+        (shots("", "101 {md} {owt}") + rows("102 {md} {twt}", LEVELS), {"name": 102}, None),
         (shots("SD TWT", "{sd} {twt}"), {"datum": 200, "kb": "98.4 ft"}, None),
         (shots("", "{v} {owt} {ss_ft}"), {"checkshot_columns": "- owt tvdss(ft)"}, None),
     ],
@@ -172,6 +187,9 @@ LOGS = [
     ),
     las("TVDSS.M,DT.US/M,RHOB.K/M3", "{z} {dt} {rho}"),
     las("DEPT.M : Depth below sea level,DT.US/M,RHOB.K/M3", "{ss} {dt} {rho}", well=""),
+    las("SSTVD.M,V_P.M/S,RHO_B.K/M3", "{z} {v} {rho}"),
+    las("DT.US/M,RHOB.K/M3,DEPT.M", "{dt} {rho} {md}", well="DFEL.M 30 : Drill floor elevation"),
+    las(CURVES, VALUES).replace("~ASCII", "~A\nDEPT DT RHOB") + "END\n",
     las("DEPTH.MS,AI.KG/M2/S", "{twt} {ai}"),
     las("OWT.S,AI.KG/M2/S", "{owt_s} {ai}"),
     las(CURVES, VALUES, well="EKB.M 0 :\nEREF.M 30 :"),
@@ -225,6 +243,9 @@ SURVEYS = [
     survey("Depth\tDev (deg)\tAziuth (deg)", "{md}\t{inc}\t{azi}"),
     survey("AH_DEPTH,DEV_ANGLE,AZIMUTH,TV_DEPTH_NAP", "{md},{inc},{azi},{ss}"),
     survey("MD,Incl (°),Azim True (°),Azim Grid (°),DLS (°/30m)", "{md},{inc},{true},{azi},"),
+    survey("MD INC AZI(T) AZI(G)", "{md} {inc} {true} {azi}"),
+    survey("MD,Toolface angle,Inclination,Azimuth,Latitude", "{md},12,{inc},{azi},N 58 26 29.7"),
+    survey("MD,TVD,Delta X,Delta Y", "{md},{tvd},{dx},{dy}"),
     survey("MD INCL AZIM_TN X Y", "{md} {inc} {true} {x} {y}"),
     survey("MD,INC,AZI\n0,0,", "{md},{inc},{azi}", STATIONS[1:]),
     survey("MD INC AZI DLS\n0 0 60", "{md} {inc} {azi} 0.86", STATIONS[1:]),
@@ -273,6 +294,8 @@ def test_surveys(number, volume):
         (survey("", "{md} {inc_rad} {azi_rad}"), "radians"),
         (survey("", "{x} {y} {ss} {md}"), "x, y, tvdss, md"),
         (survey("", "{md} {inc} {azi} {tvd} {dx}"), "md, inclination, azimuth, tvd"),
+        (survey("MD INC AZI_TN", "{md} {inc} {azi}"), "true north"),
+        (survey("MD INC AZI AZI2", "{md} {inc} {azi} {true}"), "AZI is used, not AZI2"),
         (survey("X Y Z", "{x} {y} {z}", STATIONS[1:]), "no measured depth"),
     ],
 )
@@ -324,6 +347,14 @@ def test_what_stays_ambiguous_is_refused_by_name(files, cause, volume):
     with pytest.raises(SeisdeblurError) as refusal:
         read(volume, **files)
     assert cause in cause_in(str(refusal.value))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("", FOOT), ("ft", FOOT), ("m", 1)])
+def test_a_deviated_well_on_a_survey_in_feet(unit, metres):
+    x, y = (f"{coordinate / metres:.2f} {unit}" for coordinate in HEAD)
+    well = read(write_cube(in_feet=True), deviation=SURVEYS[0], inline="", crossline="", x=x, y=y)
+    assert_right(well, deviated=True)
+    assert ["converted" in warning for warning in warnings_of(well)] == [True] * (unit == "m")
 
 
 def test_a_published_log_agrees_with_lasio_and_with_its_despiked_copy(shared):

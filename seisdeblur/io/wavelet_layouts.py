@@ -1,10 +1,12 @@
-"""How programs lay out a wavelet as text. Each layout is data, which `wavelet.py` follows.
+"""How programs lay out a wavelet as text. Each layout is data, which `wavelet_text.py` follows.
 
 A header may give these facts:
     count: the number of samples.
     interval: the time between them.
     start: the time of the first sample.
     zero: the number of the sample at time zero.
+    zero_time: how long after the first sample time zero comes.
+    zero_or_time: a `zero_time` with no unit, which may be a `zero`. The peak decides.
     first: the number of the first sample, where that at time zero has the number 0.
 """
 
@@ -47,13 +49,26 @@ PLAIN = Layout(
         "start": r"start([ _]?time)?|(time of )?first[ _]sample([ _]time)?|first time|t0|delay",
         "zero": r"(time[ _-]?zero|zero[ _-]?time|zero|cent(er|re))[ _](sample|index)( number)?|"
         r"(sample|index) (number )?(of|at|for) (time zero|zero time)",
+        "zero_time": r"(time[ _-]?zero|zero[ _-]?time)( at)?",
     },
+)
+# Headers that have lost their words. Each is known by the number that counts the amplitudes.
+BARE_LAYOUTS = (
+    LANDMARK,
+    JASON,
+    Layout("counted", "", in_order=("count", "interval")),
+    Layout("counted", "", in_order=("count",)),
+)
+# An interval within a sentence: "sampled at 2 ms", "2 ms sampling".
+INTERVAL_IN_PROSE = (
+    r"sampl(?:ed (?:at|every)|(?:e|ing) (?:rate|interval)(?: of| is)?)[ :=]+(\d*\.?\d+) ?ms",
+    r"(?<![\d.,])(\d*\.?\d+) ?ms sampl(?:ing|e rate|e interval)",
 )
 LAYOUTS = (
     LANDMARK,
     Layout(
         "Hampson-Russell",
-        r"^\W*(#STRATA_|~SR\b)",
+        r"^\W*~(SR|TZ|NS)\b",
         keys={"count": "~NS", "interval": "~SR", "zero": "~TZ"},
         ends_header=r"^\W*~[A-Z]{2}\b",
         counts_from=(1,),

@@ -15,7 +15,7 @@ from seisdeblur.io.tables.lines import Line, read_lines
 from seisdeblur.io.tables.reader import table_of
 from seisdeblur.io.tables.table import Column, Table
 from seisdeblur.io.tables.words import MILLISECONDS, first_of, meanings
-from seisdeblur.io.wavelet_layouts import JASON, LANDMARK, LAYOUTS, PLAIN, Layout
+from seisdeblur.io.wavelet_layouts import BARE_LAYOUTS, INTERVAL_IN_PROSE, LAYOUTS, PLAIN, Layout
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +24,15 @@ _SPECTRUM_LENGTH = 8192  # longer than any wavelet
 _LONGEST_STEP_IN_SECONDS = 0.05  # no wavelet is sampled more coarsely in s, or more finely in ms
 _USUAL_FREQUENCY = 30.0  # Hz; tells a column of sample numbers from one of milliseconds
 _UNEVEN = 0.3  # of a step: rounded times differ by less, and a missing row by more
+_FEWEST_AMPLITUDES = 3  # a peak and its two sides
+_SUDDEN_DROP = 20  # from one sample to the next; no sampled wavelet starts like that
 _MOST_BARE_FACTS = 4  # numbers that a header without words may have
 _LONGEST_HEADER_LINE = 300  # characters
+# A key, perhaps a unit in brackets, the number, and perhaps a unit.
+_STATEMENT = (
+    r"(?:^\W*|[,;]\s*|\s\s)(?:{key})\s*(?:[(\[](?P<before>\w+)[)\]])?[\s:=,;\"]+"
+    r"(?P<number>[+-]?[\d.,]*\d(?:e[+-]?\d+)?)\s*(?P<after>\w*)"
+)
 
 
 @dataclass(frozen=True)
@@ -50,13 +57,17 @@ def read_samples(path: Path, interval: float | None) -> Samples:
     if layout.in_order:
         times, amplitudes = None, _every_number(path, lines)
     else:
-        times, amplitudes = _read_columns(table_of(path, lines), interval, step)
-    if layout is PLAIN and times is None:
-        layout = _layout_of_bare_numbers(path, amplitudes)
+        table = table_of(path, lines)
+        times, amplitudes = _read_columns(table, interval, step)
+        if layout is PLAIN and times is None:
+            above = [line for line in lines if line.number < table.rows[0].number]
+            bare = _every_number(path, list(filter(_is_only_numbers, above)))
+            amplitudes = np.r_[bare, amplitudes]
+            layout = _layout_of_bare_numbers(path, amplitudes, n_known_facts=len(bare))
     if layout.in_order:
         facts |= dict(zip(layout.in_order, map(float, amplitudes), strict=False))
         amplitudes = amplitudes[len(layout.in_order) :]
-    if len(amplitudes) < 3:
+    if len(amplitudes) < _FEWEST_AMPLITUDES:
         raise SeisdeblurError(f"{path}: not a wavelet. Give at least 3 amplitudes.")
 
     if facts.get("count", len(amplitudes)) != len(amplitudes) or facts.get("interval", 1) <= 0:
@@ -77,33 +88,46 @@ def _in_ms(step: float | None) -> float | None:
 
 def _read_header(lines: list[Line]) -> tuple[Layout, dict[str, float], list[Line]]:
     """The file's layout, the facts that its header gives by name, and the lines that remain."""
-
-    def matching(pattern: str) -> list[int]:
-        texts = (line.text[:_LONGEST_HEADER_LINE] for line in lines)
-        return [i for i, text in enumerate(texts) if re.search(pattern, text, re.IGNORECASE)]
-
-    layout = next((layout for layout in LAYOUTS if matching(layout.signature)), PLAIN)
+    layout = next((layout for layout in LAYOUTS if _matches(layout.signature, lines)), PLAIN)
     facts: dict[str, float] = {}
     used = set()
-    for fact, key in layout.keys.items():
-        # The key, perhaps a unit in brackets, the number, and perhaps a unit.
-        pattern = (
-            rf"(?:^\W*|[,;]\s*|\s\s)(?:{key})\s*(?:[(\[](?P<before>\w+)[)\]])?[\s:=,;\"]+"
-            r"(?P<number>[+-]?[\d.,]*\d(?:e[+-]?\d+)?)\s*(?P<after>\w*)"
-        )
-        for index in matching(pattern)[:1]:
-            match = re.search(pattern, lines[index].text, re.IGNORECASE)
-            if match and (number := as_number(match["number"])) is not None:
-                unit = first_of(meanings(match["before"] or match["after"]), MILLISECONDS)
-                is_time = fact in ("interval", "start")
-                facts[fact] = number * MILLISECONDS[unit] if unit and is_time else number
-                if fact == "interval" and match["after"].lower() == "hz" and number:
-                    facts[fact] = 1000 / number
-                used.add(index)
+    # Writers word the interval in many ways, whatever their layout.
+    for fact, key in [*layout.keys.items(), ("interval", PLAIN.keys["interval"])]:
+        found = {} if fact in facts else _matches(_STATEMENT.format(key=key), lines)
+        for line, statement in list(found.items())[:1]:
+            facts |= _fact(fact, statement)
+            used.add(line)
+    for pattern in INTERVAL_IN_PROSE:
+        for statement in _matches(pattern, lines).values():
+            facts.setdefault("interval", float(statement[1]))
+
     last_line = layout.signature if layout.in_order else layout.ends_header
-    ends = matching(last_line) if last_line else []
-    start = ends[-1] + 1 if ends else 0
-    return layout, facts, [line for i, line in enumerate(lines) if i >= start and i not in used]
+    ends = _matches(last_line, lines) if last_line else {}
+    end = max((line.number for line in ends), default=0)
+    return layout, facts, [line for line in lines if line.number > end and line not in used]
+
+
+def _matches(pattern: str, lines: list[Line]) -> dict[Line, re.Match[str]]:
+    search = re.compile(pattern, re.IGNORECASE).search
+    return {line: match for line in lines if (match := search(line.text[:_LONGEST_HEADER_LINE]))}
+
+
+def _fact(name: str, statement: re.Match[str]) -> dict[str, float]:
+    """The statement's number, in ms if it is a time with a unit."""
+    number = as_number(statement["number"])
+    if number is None:
+        return {}
+    written = statement["before"] or statement["after"]
+    unit = first_of(meanings(written), MILLISECONDS)
+    if name == "interval" and written.lower() == "hz" and number:
+        return {name: 1000 / number}
+    if name in ("interval", "start", "zero_time") and unit:
+        return {name: number * MILLISECONDS[unit]}
+    return {"zero_or_time" if name == "zero_time" else name: number}
+
+
+def _is_only_numbers(line: Line) -> bool:
+    return all(map(is_number, line.text.replace(",", " ").replace(";", " ").split()))
 
 
 def _every_number(path: Path, lines: list[Line]) -> Floats:
@@ -122,7 +146,10 @@ def _read_columns(
 ) -> tuple[Floats | None, Floats]:
     """The times in ms, if a column gives them, and the amplitudes."""
     values = {column: _complete(table, column) for column in table.numeric}
-    if len(values) < 2 or len(table.rows) == 1:
+    if len(table.rows) == 1:  # a cell such as "[0.1" must not be dropped for a label
+        columns = [c for c in table.columns if re.match(r"\W*\d", c.cells[0])]
+        return None, np.array([_complete(table, column)[0] for column in columns])
+    if len(values) < 2:
         return None, np.array(list(values.values())).ravel()
 
     axes = [c for c, numbers in values.items() if _is_even(np.sort(numbers))]
@@ -188,21 +215,28 @@ def _are_sample_numbers(table: Table, amplitudes: Floats, interval: float | None
     return bool(counts)
 
 
-def _layout_of_bare_numbers(path: Path, numbers: Floats) -> Layout:
-    """Recognise a header that has lost its words, by a number that counts the rest."""
-    for layout in (LANDMARK, JASON, Layout("counted", "", in_order=("count",))):
+def _layout_of_bare_numbers(path: Path, numbers: Floats, n_known_facts: int) -> Layout:
+    """Recognise a header that has lost its words, by a number that counts the rest.
+
+    Args:
+        n_known_facts: how many of the numbers stood apart from the column of amplitudes.
+    """
+    for layout in BARE_LAYOUTS:
         n_facts = len(layout.in_order)
-        is_long_enough = len(numbers) >= n_facts + 3
-        if is_long_enough and numbers[layout.in_order.index("count")] == len(numbers) - n_facts:
+        may_fit = n_known_facts <= n_facts <= len(numbers) - _FEWEST_AMPLITUDES
+        if may_fit and numbers[layout.in_order.index("count")] == len(numbers) - n_facts:
+            if n_facts > 1:
+                order = ", ".join(layout.in_order)
+                log.warning("%s: its first numbers have no names, and are read as %s.", path, order)
             return layout
     # A wavelet fades in, or starts strong and stays so. It does not start 4, 0.001, 0.002.
     head = np.abs(numbers[: min(_MOST_BARE_FACTS + 1, len(numbers) // 3)]).tolist()
-    for before, after in pairwise(head):
-        if before >= 1 and before.is_integer() and after < before / 20 and (numbers % 1).any():
-            raise SeisdeblurError(
-                f"{path}: starts with {before:g}, which looks like part of a header and not an "
-                "amplitude. Remove it, or name it in a line such as '# interval: 2 ms'."
-            )
+    drops = any(a >= 1 and a.is_integer() and b < a / _SUDDEN_DROP for a, b in pairwise(head))
+    if n_known_facts or (drops and (numbers % 1).any()):
+        raise SeisdeblurError(
+            f"{path}: starts with {numbers[0]:g}, which looks like part of a header and not an "
+            "amplitude. Remove it, or name it in a line such as '# interval: 2 ms'."
+        )
     return PLAIN
 
 
@@ -222,7 +256,12 @@ def _stated_zero(
         return -facts["start"] * (1000 if in_seconds else 1) / step
     if "first" in facts:
         return -facts["first"]
+    if facts.get("zero_time"):
+        return abs(facts["zero_time"]) / step
+    peak = np.abs(amplitudes).argmax()
+    if either := facts.get("zero_or_time"):
+        return min(abs(either) / step, either - 1, either, key=lambda place: abs(place - peak))
     if "zero" not in facts:
         return None
     places = [facts["zero"] - first for first in layout.counts_from]
-    return next((p for p in places if p == np.abs(amplitudes).argmax()), max(places[0], 0))
+    return next((place for place in places if place == peak), max(places[0], 0))

@@ -58,9 +58,10 @@ IMPEDANCE = Quantity(
 SONIC = Quantity(
     "sonic",
     "DT|DTC|DTCO|DTCOMP|DTP|DT4P|DT24|DTL|DTLN|DTLF|DTBC|AC|ACL|BATC|SON|SONIC|SLOWNESS|P_?SONIC|"
-    "VP|VEL|VELP|P_?VEL(OCITY)?|VELOCITY|P_?WAVE",
+    "HDT|V_?P|VEL|VELP|P_?VEL(OCITY)?|VELOCITY|P_?WAVE",
     r"sonic|compressional|p.?wave",
     {
+        "s/m": Unit(r"^s/m", 1),
         "µs/ft": Unit(r"s(ec)?\W?(per|p)?\W?f|^uspf", 1e-6 / FOOT),
         "µs/m": Unit(r"s(ec)?\W?(per|p)?\W?m|s/km", 1e-6),
         "km/s": Unit(r"^km\W?p?s|^m/ms", 1e3, is_reciprocal=True),
@@ -73,13 +74,14 @@ SONIC = Quantity(
 )
 DENSITY = Quantity(
     "density",
-    "RHOB|RHOZ|RHO|RHO8|RHOM|ROBB|DEN|DENS|DENB|ZDEN|ZDNC|BDEN|BDCM|SBD2|HDEN|DENSITY",
+    "H?RHOB|RHOZ|RHO|RHO8|RHOM|ROBB|DEN|DENS|DENB|ZDEN|ZDNC|BDEN|BDCM|SBD2|HDEN|DENSITY",
     r"bulk.density",
     {"kg/m³": Unit(r"^k", 1), "g/cm³": Unit(r"^g|^t/m", 1e3), "lb/ft³": Unit(r"^lb.*f", 16.0185)},
     usual=(1200, 3300),
     possible=(900, 4500),  # from below water to siderite
 )
-_RARE_UNITS = ("(ft/s)(kg/m³)", "(km/s)(kg/m³)", "kft/s", "lb/ft³")  # believed, but never guessed
+# Believed when stated, but never guessed.
+_RARE_UNITS = ("(ft/s)(kg/m³)", "(km/s)(kg/m³)", "s/m", "kft/s", "lb/ft³")
 
 # Parts of a mnemonic or description that make it another quantity: DT_SHEAR, AI_REL, RHO_MA.
 _OTHER_PARTS = re.compile(

@@ -94,8 +94,10 @@ def read_log(entry: WellEntry, notes: list[str]) -> Log:
 def _index(table: Table, entry: WellEntry, notes: list[str]) -> tuple[Column, Kind | None, str]:
     """The column that places the samples, its kind of depth (None for time), and its unit."""
     depths, times = depth_columns(table), time_columns(table)
-    if table.items is not None and table.columns[0] not in times:
-        index = table.columns[0]
+    first = table.columns[0]
+    is_a_depth = first in depths or _length(first.unit) or not (depths or "derived" in first.words)
+    if table.items is not None and first not in times and is_a_depth:
+        index = first  # as the standard has it, whatever its name
     elif depths or times:
         index = (
             min(depths, key=lambda c: stated_kind(table, c) not in (MD, None), default=None)
@@ -104,7 +106,7 @@ def _index(table: Table, entry: WellEntry, notes: list[str]) -> tuple[Column, Ki
     else:
         raise SeisdeblurError(
             f"{table.path}: not a LAS file, nor a table with a column of depth or time: it has "
-            f"{table.describe()}. Export the log as LAS."
+            f"{table.describe()}. Export the log as LAS, with its depths."
         )
     told = Column(entry.log_depth or "", [])
     if index in times and not told.words:
@@ -133,7 +135,8 @@ def _index(table: Table, entry: WellEntry, notes: list[str]) -> tuple[Column, Ki
 def _length(unit: str) -> str | None:
     if re.fullmatch(r"0?\.?1 ?in(ch)?", unit.lower()):
         return "0.1 in"
-    return first_of(meanings(f"({unit})"), _LENGTHS)
+    words = meanings(f"({unit})")
+    return None if "derived" in words else first_of(words, _LENGTHS)  # us/m is no length
 
 
 def _downwards(table: Table, column: Column) -> Floats:
@@ -192,7 +195,7 @@ def _heights(table: Table, unit: str) -> dict[str, Height]:
     names: tuple[str, ...] = (*_FLOOR, *_BUSHING) if is_floor else (*_BUSHING, *_FLOOR)
     if first_of(reference, DATUMS) == "ground":
         names = _GROUND
-    found = _stated_heights(table, (*names, *_REFERENCE), unit)
+    found = _stated_heights(table, (*names, *_REFERENCE, *_described_as_rig(table)), unit)
 
     above = _stated_heights(table, _ABOVE_DATUM, unit)
     ground = [height for height in _stated_heights(table, _GROUND, unit) if height.metres]
@@ -209,6 +212,16 @@ def _heights(table: Table, unit: str) -> dict[str, Height]:
         unknown = Height(0, "as the LAS has it. If that is wrong, set kb", is_doubtful=True)
         heights["rig"] = next((height for height in found if height.metres), unknown)
     return heights
+
+
+def _described_as_rig(table: Table) -> list[str]:
+    """Items of any name with a description such as "Drill floor elevation"."""
+    described = {item.name: set(meanings(item.description)) for item in table.items or []}
+    return [
+        name
+        for name, words in described.items()
+        if {"rig", "elevation"} <= words <= {"rig", "elevation", "of", "above", "sea"}
+    ]
 
 
 def _stated_heights(table: Table, names: tuple[str, ...], unit: str) -> list[Height]:

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.tables.words import METRES
 from seisdeblur.io.volume import Volume
 from seisdeblur.wells.notes import warn
 from seisdeblur.wells.table import WellEntry
@@ -26,7 +27,7 @@ def follow(
         offsets: (n_samples, 2), metres east and north of the wellhead.
     """
     head = _wellhead(table, entry, volume)
-    given = None if entry.x is None or entry.y is None else np.array([entry.x, entry.y])
+    given = _given_point(table, entry, volume, notes)
     if head is not None and (min(head) < 0 or (given is None and not offsets.any())):
         return np.tile(head if min(head) >= 0 else (-1, -1), (len(offsets), 1))
 
@@ -43,7 +44,8 @@ def follow(
         return np.tile(head, (len(offsets), 1))
 
     scale, bin_size = placement.metres_per_unit, float(placement.bin_size.max())
-    start = np.array([entry.x, entry.y], float) if head is None else _point_of(volume, head)
+    start = given if head is None else _point_of(volume, head)
+    assert start is not None  # a row without a place was refused
     if given is not None:
         apart = float(np.linalg.norm((given - start) * scale))
         if apart > _SAME_PLACE * bin_size:
@@ -63,6 +65,23 @@ def follow(
         places[~offsets.any(axis=1)] = head
     places[~((places >= 0) & (places < volume.grid.traces.shape)).all(axis=1)] = -1
     return places
+
+
+def _given_point(table: Path, entry: WellEntry, volume: Volume, notes: list[str]) -> Floats | None:
+    """(2,): the wellhead's x and y in the unit of the volume's coordinates."""
+    if entry.x is None or entry.y is None:
+        return None
+    point: Floats = np.array([entry.x, entry.y])
+    unit = volume.placement.unit if volume.placement else None
+    if entry.xy_unit is None or unit is None or entry.xy_unit == unit:
+        return point
+    differ = f"x and y are in {entry.xy_unit}, and the coordinates of {volume.name} in {unit}"
+    if unit not in METRES:
+        raise SeisdeblurError(
+            f"{table}: {differ}. Give x and y in {unit}, or the inline and crossline alone."
+        )
+    warn(notes, table, f"{differ}, so they are converted. If wrongly, set --coordinate-unit")
+    return point * METRES[entry.xy_unit] / METRES[unit]
 
 
 def _point_of(volume: Volume, place: tuple[int, int]) -> Floats:

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 from pathlib import Path
 from typing import Literal, Self
 
@@ -31,9 +32,9 @@ _OTHER_TITLES = {
     "y": r"northing|(surface|utm)_y",
     "shift": r"(bulk|time)_shift",
     "kb": r"ekb|rkb|kb_elevation|kelly_bushing",
-    "sonic": r"dt|velocity|vp",
-    "density": r"rhob",
-    "impedance": r"ai",
+    "sonic": r"(sonic|dt|velocity|vp)(_(curve|log|mnemonic))?",
+    "density": r"(density|rhob)(_(curve|log|mnemonic))?",
+    "impedance": r"(impedance|ai)(_(curve|log|mnemonic))?",
 }
 # Cells that hold a choice, by the meanings of their words.
 _CHOICES: dict[str, dict[tuple[str, ...], str]] = {
@@ -47,6 +48,7 @@ _CHOICES: dict[str, dict[tuple[str, ...], str]] = {
     },
     "time_kind": {("twt",): "twt", ("owt",): "owt"},
     "depth_unit": {("m",): "m", ("ft",): "ft"},
+    "xy_unit": {("m",): "m", ("ft",): "ft"},
 }
 
 
@@ -61,6 +63,7 @@ class WellEntry(Settings):
     crossline: int | None = None
     x: float | None = None
     y: float | None = None
+    xy_unit: Literal["m", "ft"] | None = None
     trace: int | None = None
     shift: float = 0.0
     kb: float | None = None
@@ -175,8 +178,10 @@ def _entry(
         elif name in _CHOICES:
             values[name] = _CHOICES[name].get(meanings(cell), cell.lower())
         else:
-            values[name] = cell
+            values[name] = unicodedata.normalize("NFC", cell)  # macOS stores accents apart
 
+    if xy_unit := units.get("x") or units.get("y"):
+        values.setdefault("xy_unit", xy_unit)
     # Heights are kept in the row's depth_unit, whatever their own unit.
     for name in ("kb", "datum"):
         height, unit = values.get(name), units.get(name)

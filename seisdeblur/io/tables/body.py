@@ -8,7 +8,7 @@ from pathlib import Path
 
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.tables.cells import is_number, is_text
-from seisdeblur.io.tables.lines import BLANK_SEPARATORS, SPACES, Line, split
+from seisdeblur.io.tables.lines import BLANK_SEPARATORS, SPACES, Line, evenly, split
 from seisdeblur.io.tables.words import NAMES, meanings
 
 Span = tuple[int, int]
@@ -16,7 +16,8 @@ Span = tuple[int, int]
 
 MAX_COLUMNS, MAX_CELLS = 5000, 50_000_000
 _PATTERNS_TRIED = 5  # of where a row has its numbers; rarer ones are headers and slips
-_ROWS_SAMPLED = 200  # enough to see where aligned columns lie
+_MOST_WEIGHTY = 3  # numbers in a row; with no cap, one long line would outweigh a short table
+_FEWEST_LIKE_ROWS = 3  # fewer rows with a word in place of a number are slips, not names
 
 
 @dataclass(frozen=True)
@@ -41,46 +42,50 @@ class Body:
 
 
 def find_body(path: Path, lines: list[Line], separator: str) -> Body:
-    lines_of_cells = [(line, _cells(line, separator)) for line in lines if not line.is_comment]
-    numeric = _usual_numeric_columns([row for _, row in lines_of_cells])
+    candidates = [line for line in lines if not line.is_comment]
+    cells = {line: _cells(line, separator) for line in candidates}
+    numeric = _usual_numeric_columns(list(cells.values()))
     if not numeric:
         raise SeisdeblurError(
             f"{path}: holds no rows of numbers. Give a text table, with any units in its titles."
         )
 
-    # The data runs from the first usual row to the last, and over any flawed rows beside those.
-    usual = [i for i, (_, row) in enumerate(lines_of_cells) if set(numeric) <= set(_numbers(row))]
-    first, last = usual[0], usual[-1]
-    while first > 0 and _is_flawed_row(lines_of_cells[first - 1][1], numeric):
-        first -= 1
-    while last + 1 < len(lines_of_cells) and _is_flawed_row(lines_of_cells[last + 1][1], numeric):
-        last += 1
-    if len(numeric) > 1 and _is_count(lines_of_cells[first][1], last - first):
-        first += 1
+    data = candidates[_extent(list(cells.values()), numeric)]
+    header = [line for line in lines if line.number < data[0].number]
+    if len(numeric) > 1:  # in one column, a skipped line would move every later value
+        seen = {tuple(line.text.split()) for line in header}
+        data = [line for line in data if not _is_interruption(path, line, cells[line], seen)]
 
-    header = [line for line in lines if line.number < lines_of_cells[first][0].number]
-    seen = {tuple(line.text.split()) for line in header}
-    kept = [
-        (line, row)
-        for line, row in lines_of_cells[first : last + 1]
-        if len(numeric) == 1 or not _is_interruption(path, line, row, seen)
-    ]
-    data, rows = [line for line, _ in kept], [row for _, row in kept]
-    spans = _column_spans(data, rows) if separator in BLANK_SEPARATORS else None
+    rows, spans = [cells[line] for line in data], None
     if separator in BLANK_SEPARATORS:
+        spans = _column_spans(data, rows)
         rows = [
-            _in_its_columns(path, line, row, numeric, spans, is_first=line is data[0])
-            for line, row in kept
+            _in_its_columns(path, line, cells[line], numeric, spans, is_first=line is data[0])
+            for line in data
         ]
+    return Body(header, data, _padded(path, rows), numeric, separator, spans)
+
+
+def _extent(rows: list[list[str]], numeric: tuple[int, ...]) -> slice:
+    """The data runs from the first usual row to the last, and over any flawed rows beside those."""
+    usual = [index for index, row in enumerate(rows) if set(numeric) <= set(_numbers(row))]
+    first, last = usual[0], usual[-1]
+    while first > 0 and _is_flawed_row(rows[first - 1], numeric):
+        first -= 1
+    while last + 1 < len(rows) and _is_flawed_row(rows[last + 1], numeric):
+        last += 1
+    starts_with_a_count = len(numeric) > 1 and rows[first] == [str(last - first)]
+    return slice(first + 1 if starts_with_a_count else first, last + 1)
+
+
+def _padded(path: Path, rows: list[list[str]]) -> list[list[str]]:
     width = max(map(len, rows))
     if width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
         raise SeisdeblurError(
             f"{path}: is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells. Export "
             "less."
         )
-    return Body(
-        header, data, [r + [""] * (width - len(r)) for r in rows], numeric, separator, spans
-    )
+    return [row + [""] * (width - len(row)) for row in rows]
 
 
 def _cells(line: Line, separator: str) -> list[str]:
@@ -100,11 +105,14 @@ def _numbers(row: list[str]) -> tuple[int, ...]:
 def _usual_numeric_columns(rows: list[list[str]]) -> tuple[int, ...]:
     """The commonest places of numbers in a row. The more numbers a row has, the more it counts."""
     counts = Counter(filter(None, map(_numbers, rows)))
-    weights = {places: count * min(len(places), 3) ** 2 for places, count in counts.items()}
-    usual = max(counts, key=lambda places: (weights[places], len(places)), default=())
+
+    def weight(places: tuple[int, ...]) -> tuple[int, int]:
+        return counts[places] * min(len(places), _MOST_WEIGHTY) ** 2, len(places)
+
+    usual = max(counts, key=weight, default=())
     # A column of names may hold 101 in some rows and A-1 in others.
     for places, count in counts.most_common(_PATTERNS_TRIED):
-        if count > 2 and len(places) > 1 and set(places) < set(usual):
+        if count >= _FEWEST_LIKE_ROWS and len(places) > 1 and set(places) < set(usual):
             example = next(row for row in rows if _numbers(row) == places)
             if all(c < len(example) and is_text(example[c]) for c in set(usual) - set(places)):
                 usual = places
@@ -114,13 +122,10 @@ def _usual_numeric_columns(rows: list[list[str]]) -> tuple[int, ...]:
 def _is_flawed_row(row: list[str], numeric: tuple[int, ...]) -> bool:
     """Whether this is data with a blank or a slip of the finger, and not a line of text."""
     cells = [row[column] for column in numeric if column < len(row)]
-    is_labelled = numeric[0] > 0 and len(row) <= numeric[1 % len(numeric)]  # such as "VERSION 1"
+    ends_early = len(row) <= max(numeric[:2])
+    is_labelled = numeric[0] > 0 and ends_early  # such as "VERSION 1"
     has_words = any(is_text(cell) and not re.match(r"[+-]?\d\S*$", cell) for cell in cells)
     return any(map(is_number, cells)) and not has_words and not is_labelled
-
-
-def _is_count(row: list[str], n_rows: int) -> bool:
-    return row == [str(n_rows)]
 
 
 def _is_interruption(path: Path, line: Line, row: list[str], header: set[tuple[str, ...]]) -> bool:
@@ -150,8 +155,8 @@ def _cell_spans(line: Line, row: list[str]) -> list[Span]:
 def _column_spans(lines: list[Line], rows: list[list[str]]) -> list[Span] | None:
     """Where the columns lie, if spaces pad the fullest rows and keep their columns apart."""
     most = max(len(_numbers(row)) for row in rows)
-    full = [pair for pair in zip(lines, rows, strict=True) if len(_numbers(pair[1])) == most]
-    full = full[:: len(full) // _ROWS_SAMPLED + 1]
+    pairs = zip(lines, rows, strict=True)
+    full = evenly([(line, row) for line, row in pairs if len(_numbers(row)) == most])
     columns = list(zip(*(_cell_spans(line, row) for line, row in full), strict=False))
     spans = [(min(s for s, _ in column), max(e for _, e in column)) for column in columns]
     is_padded = any("  " in line.text or "\t" in line.text for line, _ in full)
@@ -170,7 +175,8 @@ def _in_its_columns(
     """A row that spaces separate. They hide which cell is blank, so nothing may slide across."""
     is_short = len(row) <= numeric[-1]
     is_long = len(row) > numeric[-1] + 1 and is_number(row[numeric[-1] + 1])
-    if spans and len(row) < len(spans) + is_long and (aligned := _by_position(line, row, spans)):
+    may_have_blanks = spans and (len(row) <= len(spans) if is_long else len(row) < len(spans))
+    if spans and may_have_blanks and (aligned := _by_position(line, row, spans)):
         return aligned
     if not is_short and not is_long:
         return row

@@ -1,7 +1,8 @@
 """LAS 1.2, 2.0 and 3.0 as a table.
 
-Rows are counted line by line. A reader that pours all cells into columns lets one short row turn
-every later density into a depth.
+lasio is not used, because it pours all cells into one array and then reshapes that. Short rows
+then turn every later density into a depth, or raise an error that names no line. It also misreads
+comma-delimited LAS 3.0. Here each row is counted, and the tests compare the result with lasio's.
 """
 
 import re
@@ -22,7 +23,8 @@ _DATA = re.compile(r"\w+_data|a(?![a-z]*_(def|param))")
 _ITEM = re.compile(r"\s*([^.:]*(?:[.:]\d+(?=\s*\.))?)\s*(?:\.([^\s:]*))?(.*)")
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d)")  # 123.45-999.25, where a column overflowed
 MAX_RUNS = 20
-_LONGEST_ITEM = 500  # characters
+_END_MARK = re.compile(r"\W*(end|eof|eod)\b", re.IGNORECASE)
+_LONGEST_ITEM = 500  # characters; keeps the patterns quick on a line of junk
 
 
 @dataclass(frozen=True)
@@ -41,20 +43,11 @@ def read_las(path: Path, lines: list[Line], topic: str) -> Table:
     sections = _sections(lines)
     items = [_item(line) for s in sections if _FACTS.match(s.title) for line in s.lines]
     facts = Table(path, [], [], items=items)
-    if facts.item("VERS").startswith("1"):  # which has most values after the colon
+    if facts.item("VERS").startswith("1"):
         items = [_swapped(item) for item in items]
     wrapped = facts.item("WRAP").upper()[:1]
 
-    # Each block of data belongs to the last list of curves above it, unless it names another.
-    blocks: list[tuple[str, _Section, _Section]] = []
-    definitions: list[_Section] = []
-    for section in sections:
-        if _CURVES.match(section.title):
-            definitions.append(section)
-        elif _DATA.match(section.title) and definitions and section.lines:
-            named = [d for d in definitions if d.title == section.title.partition("|")[2].strip()]
-            subject = section.title.partition("_data")[0] if "_data" in section.title else "log"
-            blocks.append((subject, (named or definitions)[-1], section))
+    blocks = _blocks(sections)
     subjects = [subject for subject, _, _ in blocks]
     chosen = next((wanted for wanted in (topic, "log", *subjects) if wanted in subjects), None)
     runs = [_run(path, curves, data, wrapped) for s, curves, data in blocks if s == chosen]
@@ -64,6 +57,27 @@ def read_las(path: Path, lines: list[Line], topic: str) -> Table:
             "Export it again."
         )
     return Table(path, _stacked(path, runs), [r for run in runs for r in run.rows], items=items)
+
+
+def _blocks(sections: list[_Section]) -> list[tuple[str, _Section, _Section]]:
+    """The subject, curves and data of each block. Its curves are those it names, or the last."""
+    blocks = []
+    definitions: list[_Section] = []
+    for section in sections:
+        if _CURVES.match(section.title):
+            definitions.append(section)
+        elif _DATA.match(section.title) and definitions and (rows := _rows_only(section.lines)):
+            named = [d for d in definitions if d.title == section.title.partition("|")[2].strip()]
+            subject = section.title.partition("_data")[0] if "_data" in section.title else "log"
+            blocks.append((subject, (named or definitions)[-1], _Section(section.title, rows)))
+    return blocks
+
+
+def _rows_only(lines: list[Line]) -> list[Line]:
+    """Some writers put the titles on a line below ~A, or END below the data."""
+    if lines and not re.search(r"(?<![^\s,;])[+-]?\.?\d", lines[0].text):
+        lines = lines[1:]
+    return lines[:-1] if lines and _END_MARK.match(lines[-1].text) else lines
 
 
 def _starts_section(line: Line) -> bool:
@@ -89,6 +103,7 @@ def _item(line: Line) -> Item:
 
 
 def _swapped(item: Item) -> Item:
+    """LAS 1.2 has most values after the colon."""
     if is_number(item.value) or not item.description:
         return item
     return Item(item.name, item.unit, item.description, item.value)
@@ -116,14 +131,7 @@ def _records(
     path: Path, lines: list[Line], n_curves: int, wrapped: str
 ) -> Iterator[tuple[Line, list[str]]]:
     """Each depth's first line and cells. `wrapped` is Y, N, or '' if the file does not say."""
-    # The lines show their separator more reliably than the DLM item does.
-    marks = (",", "\t", ";")
-    fitting = (m for m in (SPACES, *marks) if _fits(lines[0].text, m, n_curves))
-    beside_points = "." in lines[0].text  # then a comma is no decimal mark
-    present = (
-        m for m in ";," if m + " " in lines[0].text or (beside_points and m in lines[0].text)
-    )
-    separator = next(fitting, None) or next(present, SPACES)
+    separator = _separator(lines[0].text, n_curves)
     first = _cells(lines[0].text, separator, n_curves)
     may_wrap = wrapped == "Y" or (wrapped != "N" and len(first) == 1)
 
@@ -144,6 +152,18 @@ def _records(
                 f"~Curve lists{'' if may_wrap else f', but {len(record)}'}. Correct the row or the "
                 "list, or export the file again."
             )
+
+
+def _separator(first_row: str, n_curves: int) -> str:
+    """The rows show their separator more reliably than the DLM item does."""
+    for separator in (SPACES, ",", "\t", ";"):
+        if _fits(first_row, separator, n_curves):
+            return separator
+    # The row is wrapped or short. Before a space or beside points, a comma is no decimal mark.
+    for mark in ";,":
+        if f"{mark} " in first_row or (mark in first_row and "." in first_row):
+            return mark
+    return SPACES
 
 
 def _fits(text: str, separator: str, n_curves: int) -> bool:

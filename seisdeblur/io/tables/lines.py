@@ -4,12 +4,15 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import read_text, require_file
 from seisdeblur.io.tables.cells import is_number, is_text
+
+_Row = TypeVar("_Row")
 
 MAX_LINES = 2_000_000
 MAX_LINE_LENGTH = 120_000  # holds the longest wavelet in one row
@@ -32,7 +35,12 @@ _NOT_TEXT = {
 # The comment marks of most programs, of Fortran, MATLAB, C and Eclipse, and of Jason.
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|!|%|//|--\s|\*+\s*[a-zA-Z])[#!%/*]*""")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_LINES_SAMPLED = 200  # enough to find the separator of any file
+# Word processors bring their own minus signs, quotes and spaces, and joined files inner BOMs.
+_TYPOGRAPHY = {"\u2212": "-", "\u201c": '"', "\u201d": '"', "\xa0": " ", "\u202f": " "}
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\0\f\x1a"
+_AS_TYPED = str.maketrans(_TYPOGRAPHY | dict.fromkeys(_INVISIBLE))
+_EXCEL_HINT = re.compile(r'"?sep=.?"?[\s,;]*$')  # a first line that names the separator
+_ROWS_SAMPLED = 250  # enough to see how a table is laid out, and what a column holds
 
 
 class Line(NamedTuple):
@@ -53,6 +61,11 @@ class Line(NamedTuple):
         return f"line {self.number} ({' '.join(self.text.split())[:60]!r})"
 
 
+def evenly(rows: Sequence[_Row]) -> list[_Row]:
+    """An evenly spaced sample, so that a long table is judged as quickly as a short one."""
+    return list(rows[:: len(rows) // _ROWS_SAMPLED + 1])
+
+
 def read_lines(path: Path) -> list[Line]:
     """Every line that holds more than separators."""
     require_file(path)
@@ -61,10 +74,7 @@ def read_lines(path: Path) -> list[Line]:
     for signature, kind in _NOT_TEXT.items():
         if head.startswith(signature):
             raise SeisdeblurError(f"{path}: is {kind}, not text. Save it as CSV, text or LAS.")
-    # Word processors bring their own minus signs and quotes, and joined files inner BOMs.
-    typography = {"\u2212": "-", "\u201c": '"', "\u201d": '"', "\xa0": " ", "\u202f": " "}
-    invisible = dict.fromkeys("\ufeff\u200b\u200e\u200f\0\f\x1a")
-    texts = read_text(path).translate(str.maketrans(typography | invisible)).split("\n")
+    texts = read_text(path).translate(_AS_TYPED).split("\n")
     if len(texts) > MAX_LINES or max(map(len, texts)) > MAX_LINE_LENGTH:
         raise SeisdeblurError(
             f"{path}: is past the limit of {MAX_LINES:,} lines of {MAX_LINE_LENGTH:,} characters. "
@@ -73,7 +83,7 @@ def read_lines(path: Path) -> list[Line]:
     return [
         Line(number, text)
         for number, text in enumerate(texts, 1)
-        if text.strip(' \t,;|"').strip() and not re.match(r'"?sep=.?"?[\s,;]*$', text)
+        if text.strip(' \t,;|"').strip() and not _EXCEL_HINT.match(text)
     ]
 
 
@@ -113,8 +123,7 @@ def _joined_words(words: list[str]) -> list[str]:
 
 def find_separator(lines: list[Line]) -> str:
     """The separator that splits the most lines into like rows of numbers."""
-    texts = [line.text for line in lines if not line.is_comment]
-    texts = texts[:: len(texts) // _LINES_SAMPLED + 1]
+    texts = evenly([line.text for line in lines if not line.is_comment])
     counts = {separator: _count_like_rows(texts, separator) for separator in SEPARATORS}
     best = max(counts, key=counts.__getitem__)
 
@@ -138,6 +147,8 @@ def _is_unsplit(cell: str, separator: str) -> bool:
     """Whether the cell is numbers with some other separator still among them."""
     if is_number(cell):
         return separator == WIDE_GAPS and " " in cell
+    if sum(map(is_number, re.split(r"[,;|]", cell))) > 2:  # a decimal comma makes only two
+        return True
     pieces = re.split(r"[\s,;|]+", cell)
     return len(pieces) > 1 and all(is_number(piece) or not piece for piece in pieces)
 

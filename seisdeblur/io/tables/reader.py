@@ -13,7 +13,9 @@ from seisdeblur.io.tables.several import block_of, rows_of
 from seisdeblur.io.tables.table import Column, Table
 from seisdeblur.io.tables.titles import find_titles
 
-_HEADER_LINES_KEPT = _LONGEST_HEADER_LINE = 300  # more than any vendor writes
+# Both are more than any vendor writes, and keep the search of a header quick.
+_HEADER_LINES_KEPT = 300
+_LONGEST_HEADER_LINE = 300  # characters
 
 
 def read_table(path: Path, well: Sequence[str] = (), topic: str = "log") -> Table:
@@ -34,12 +36,7 @@ def read_table(path: Path, well: Sequence[str] = (), topic: str = "log") -> Tabl
 def table_of(path: Path, lines: list[Line]) -> Table:
     """The table in these lines of a file."""
     lines = _without_mark_on_every_line(lines)
-    body = find_body(path, lines, find_separator(lines))
-    titles, used = find_titles(body)
-    if body.separator == SPACES and body.width > len(body.numeric) + 1:
-        joined = find_body(path, lines, PHRASES)  # a name with spaces may have taken two columns
-        if len((found := find_titles(joined))[0]) == joined.width or not titles:
-            body, (titles, used) = joined, found
+    body, titles, used = _body_and_titles(path, lines)
     titles = _one_for_each_column(path, titles, body)
     columns = [
         Column(title, cells)
@@ -48,6 +45,19 @@ def table_of(path: Path, lines: list[Line]) -> Table:
     others = [line for line in body.header[:_HEADER_LINES_KEPT] if line not in used]
     header = [line.uncommented[:_LONGEST_HEADER_LINE] for line in others]
     return Table(path, _unfolded(columns), body.lines * _n_folds(columns), header)
+
+
+def _body_and_titles(path: Path, lines: list[Line]) -> tuple[Body, list[str], list[Line]]:
+    """The rows, their titles, and the lines that the titles came from."""
+    body = find_body(path, lines, find_separator(lines))
+    titles, used = find_titles(body)
+    n_text_columns = body.width - len(body.numeric)
+    if body.separator == SPACES and n_text_columns > 1:  # which may be one name with spaces
+        joined = find_body(path, lines, PHRASES)
+        joined_titles, joined_used = find_titles(joined)
+        if len(joined_titles) == joined.width or not titles:
+            return joined, joined_titles, joined_used
+    return body, titles, used
 
 
 def _without_mark_on_every_line(lines: list[Line]) -> list[Line]:
@@ -84,9 +94,5 @@ def _n_folds(columns: list[Column]) -> int:
 
 def _unfolded(columns: list[Column]) -> list[Column]:
     width = len(columns) // _n_folds(columns)
-    return [
-        Column(
-            columns[index].title, [cell for part in columns[index::width] for cell in part.cells]
-        )
-        for index in range(width)
-    ]
+    parts = [columns[index::width] for index in range(width)]
+    return [Column(like[0].title, [cell for c in like for cell in c.cells]) for like in parts]

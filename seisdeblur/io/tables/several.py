@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 from pathlib import Path
@@ -23,14 +24,18 @@ def block_of(path: Path, lines: list[Line], names: Sequence[str]) -> list[Line]:
     """The lines above the first well's name, and the block of the well with one of these names."""
     common: list[Line] = []
     blocks: list[tuple[list[str], list[Line]]] = []
+    labels: list[str] = []
+    block, follows_a_label = common, False
     for line in lines:
         match = _NAMES_A_WELL.match(line.uncommented)
         label = match[1].strip(" \t,;'\"") if match else ""
-        if label and not (blocks and len(blocks[-1][0]) == len(blocks[-1][1])):
-            blocks.append(([], []))  # names on neighbouring lines are those of one well
         if label:
-            blocks[-1][0].append(label)
-        (blocks[-1][1] if blocks else common).append(line)
+            if not follows_a_label:  # names on neighbouring lines are those of one well
+                labels, block = [], []
+                blocks.append((labels, block))
+            labels.append(label)
+        block.append(line)
+        follows_a_label = bool(label)
     with_rows = [(labels, block) for labels, block in blocks if any(map(_is_row, block))]
     if len({labels[0] for labels, _ in with_rows}) < 2:
         return lines
@@ -39,13 +44,14 @@ def block_of(path: Path, lines: list[Line], names: Sequence[str]) -> list[Line]:
 
 
 def _is_row(line: Line) -> bool:
+    """Whether two cells or more start like numbers, whatever the separator."""
     return not line.is_comment and len(re.findall(r"(?<![^\s,;|\"])[+-]?\.?\d", line.text)) > 1
 
 
 def rows_of(table: Table, names: Sequence[str]) -> Table:
     """The rows of the well with one of these names, if a column names the wells."""
     titled = [column for column in table.columns if _is_titled_as_wells(column)]
-    untitled = [column for column in table.columns if not column.title and not column.is_numeric]
+    untitled = [column for column in table.columns if _may_be_untitled_names(column)]
     known = [column for column in titled + untitled if _match(set(column.cells), names)]
     # A wellbore's name tells more than its well's, so take the column with the most names.
     column = max(known or titled, key=lambda column: len(set(column.cells)), default=None)
@@ -68,8 +74,18 @@ def _filled_down(above: str, cell: str) -> str:
 def _is_titled_as_wells(column: Column) -> bool:
     words = set(column.words)
     is_name = "well" in words and words <= {"well", "name", "index", "wlb", "common", "unique"}
-    repeats = 2 * len(set(column.cells)) <= len(column.cells)
-    return (is_name and not column.is_numeric) or ((is_name or words == {"name"}) and repeats)
+    if is_name and not column.is_numeric:
+        return True
+    return (is_name or words == {"name"}) and _repeats(column)
+
+
+def _may_be_untitled_names(column: Column) -> bool:
+    return not column.title and (not column.is_numeric or _repeats(column))
+
+
+def _repeats(column: Column) -> bool:
+    """A well's name stands in two rows or more, which a measurement seldom does."""
+    return 2 * len(set(column.cells)) <= len(column.cells)
 
 
 def _choose(path: Path, labels: Collection[str], names: Sequence[str]) -> str:
@@ -93,7 +109,7 @@ def _match(labels: Collection[str], names: Sequence[str]) -> str | None:
 
 def _parts(name: str) -> list[str]:
     """15/9-F-04 and 15_9_f4 both give 15, 9, f, 4. A spreadsheet may write well 101 as 101.0."""
-    name = re.sub(r"^(\d+)[.,]0+$", r"\1", name.casefold())
+    name = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFC", name).casefold())
     return [part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", name)]
 
 

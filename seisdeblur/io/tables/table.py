@@ -12,10 +12,8 @@ import numpy as np
 from seisdeblur.arrays import Floats, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.tables import cells
-from seisdeblur.io.tables.lines import Line
+from seisdeblur.io.tables.lines import Line, evenly
 from seisdeblur.io.tables.words import first_of, meanings
-
-_ROWS_SAMPLED = 300  # enough to tell what a column holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +31,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        return list(self.cells[:: len(self.cells) // _ROWS_SAMPLED + 1])
+        return evenly(self.cells)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -85,17 +83,21 @@ class Table:
     def numbers(self, column: Column, strict: bool = True) -> Floats:
         """(n_rows,), NaN where the file has a null. Other text is refused, if `strict`."""
         values = self._parse(column)
-        for row in np.flatnonzero(np.isnan(values)).tolist() if strict else []:
-            if not cells.is_null(column.cells[row]):
-                raise SeisdeblurError(
-                    f"{self.path}: {self.rows[row]} has {column.cells[row][:30]!r} where the other "
-                    "rows have a number. Correct or remove it."
-                )
+        if strict:
+            self._refuse_text(column, np.isnan(values))
         declared = cells.value_or_nan(self.item("NULL"))
         is_null = np.isin(values, (*cells.NULL_NUMBERS, declared))
         if self.items is None:
             is_null &= ~_continues_its_column(values)
         return np.where(is_null | (np.abs(values) >= cells.SMALLEST_HUGE_NULL), np.nan, values)
+
+    def _refuse_text(self, column: Column, has_no_number: Mask) -> None:
+        for row in np.flatnonzero(has_no_number).tolist():
+            if not cells.is_null(column.cells[row]):
+                raise SeisdeblurError(
+                    f"{self.path}: {self.rows[row]} has {column.cells[row][:30]!r} where the other "
+                    "rows have a number. Correct or remove it."
+                )
 
     def _parse(self, column: Column) -> Floats:
         decimal = None
@@ -119,21 +121,9 @@ class Table:
 
     def unit(self, column: Column, units: dict[str, float], about: set[str]) -> str | None:
         """The column's unit by its title, or by a header line about any of these meanings."""
-        if stated := first_of(column.words + meanings(column.description), units):
-            return stated
-        for words in map(meanings, self.header):
-            # "Unit in depth: m" and "Units: feet" count; "Total depth 80 m" and "Unit in X" do not.
-            subject = next((index for index, word in enumerate(words) if word in about), None)
-            is_general = {"unit", "units"} & set(words) and not {"east", "north"} & set(words)
-            if (subject is None and not is_general) or "derived" in words:
-                continue
-            beside = zip(("", *words), words, (*words[1:], ""), strict=False)
-            bare = tuple(
-                "" if left.isdigit() or right.isdigit() else w for left, w, right in beside
-            )
-            if stated := first_of(bare[subject:], units) or first_of(bare, units):
-                return stated
-        return None
+        own = first_of(column.words + meanings(column.description), units)
+        in_header = (_unit_in(meanings(line), units, about) for line in self.header)
+        return own or next(filter(None, in_header), None)
 
     def retitled(self, titles: str, option: str) -> "Table":
         """The table with the user's titles, which spaces separate, on its columns of numbers."""
@@ -155,6 +145,19 @@ class Table:
         """Its titles, for a message."""
         titles = ", ".join(column.title for column in self.columns if column.title)
         return f"the titles {titles[:200]}" if titles else "no titles that fit its columns"
+
+
+def _unit_in(words: tuple[str, ...], units: dict[str, float], about: set[str]) -> str | None:
+    """As in "Unit in depth: m" or "Units: feet"; but not "Total depth 80 m" or "Unit in X: m"."""
+    subject = first_of(words, about)
+    is_general = {"unit", "units"} & set(words) and not {"east", "north"} & set(words)
+    if not (subject or is_general) or "derived" in words:
+        return None
+    # A unit beside a number belongs to that number.
+    neighbours = zip(("", *words), words, (*words[1:], ""), strict=False)
+    free = tuple("" if a.isdigit() or b.isdigit() else word for a, word, b in neighbours)
+    after_subject = free[words.index(subject) :] if subject else ()
+    return first_of(after_subject + free, units)
 
 
 def _continues_its_column(values: Floats) -> Mask:

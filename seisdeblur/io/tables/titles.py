@@ -35,6 +35,7 @@ _NUMBERED = re.compile(
 )
 _LEAD_IN = re.compile(r"\s*(columns?|fields?|format|variables)\s*[:=]", re.IGNORECASE)
 _LONGEST_LINE = 5000  # characters; keeps the patterns quick on a line of junk
+_NAMES_BESIDE_A_HEADING = 3  # "Time depth table" has two names, and is still no row of titles
 _LINES_SEARCHED = 30  # how far above the data the titles may be
 
 
@@ -111,12 +112,9 @@ def _ways_to_split(line: Line, body: Body) -> Iterator[list[str]]:
     if re.search(r"[:=]", re.sub(r"[(\[][^)\]]*[)\]]", "", text)):
         return  # a statement, such as "Datum: MSL"
     if body.separator not in (*BLANK_SEPARATORS, NO_SEPARATOR):
-        row = split(text, body.separator)
-        if line.is_comment and len(row) > body.width and not row[0]:
-            row = row[1:]  # the comment mark had a cell of its own
-        has_gaps = "" in row[: body.width] and len(list(filter(None, row))) == body.width
+        row = _split_like_the_data(text, line.is_comment, body)
         if sum(map(bool, row)) > 1 and not any(map(is_number, row)):
-            yield list(filter(None, row)) if has_gaps and body.separator == "\t" else row
+            yield row
     words = split(text, SPACES)
     phrases = _phrases(words)
     for row in (*(split(text, mark) for mark in ("\t", ";", "|", ",", WIDE_GAPS)), phrases, words):
@@ -125,6 +123,15 @@ def _ways_to_split(line: Line, body: Body) -> Iterator[list[str]]:
             yield row
     if body.spans and (row := _by_position(text, body)):
         yield row
+
+
+def _split_like_the_data(text: str, is_comment: bool, body: Body) -> list[str]:
+    row = split(text, body.separator)
+    if is_comment and len(row) > body.width and not row[0]:
+        row = row[1:]  # the comment mark had a cell of its own
+    filled = list(filter(None, row))
+    is_padded_with_tabs = body.separator == "\t" and len(filled) == body.width
+    return filled if is_padded_with_tabs else row
 
 
 def _phrases(words: list[str]) -> list[str]:
@@ -165,7 +172,7 @@ def _is_names(row: list[str], body: Body) -> bool:
     n_names = sum(bool((NAMES - {"well"}) & set(meanings(cell))) for cell in over_numbers)
     is_heading = any(cell.lower() in HEADING for cell in over_numbers)
     has_loose_unit = any(re.fullmatch(r"[(\[]\S*[)\]]", cell) for cell in over_numbers)
-    return n_names >= (3 if is_heading else 1) and not has_loose_unit
+    return n_names >= (_NAMES_BESIDE_A_HEADING if is_heading else 1) and not has_loose_unit
 
 
 def _is_known(title: str) -> bool:

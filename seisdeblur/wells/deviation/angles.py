@@ -13,7 +13,11 @@ from seisdeblur.wells.deviation.stations import STEEPEST, TOLERANCE, end_values,
 from seisdeblur.wells.notes import complete_rows, warn
 
 _NORTHS = {"grid": "grid", None: "grid (assumed)", "true": "true", "magnetic": "magnetic"}
+_STATED_NORTHS = frozenset(filter(None, _NORTHS))
 _LARGEST_CONVERGENCE = 10.0  # degrees between true and grid north
+_SMALLEST_CONVERGENCE = 0.05  # degrees; less is the rounding of the file's positions
+# The largest angles of a survey in radians, with room for a climbing well and for rounding.
+_STEEPEST_IN_RADIANS, _FULL_TURN_IN_RADIANS = 1.9, 6.29
 _SHORTEST_BASELINE = 50.0  # m of offset from which that angle can be measured
 
 
@@ -25,9 +29,7 @@ def from_angles(
     unit: str,
     notes: list[str],
 ) -> WellPath:
-    norths = {c: first_of(c.words, frozenset(filter(None, _NORTHS))) for c in table.find("azimuth")}
-    azimuth = min(norths, key=lambda column: list(_NORTHS).index(norths[column]))
-    inclination = table.find("inclination")[0]
+    inclination, azimuth = _angle_columns(table, notes)
     # A vertical hole has no direction, so its azimuth is often left blank.
     is_blank = (table.numbers(inclination) == 0) & np.isnan(table.numbers(azimuth))
     filled = replace(azimuth, cells=list(np.where(is_blank, "0", list(azimuth.cells))))
@@ -41,7 +43,7 @@ def from_angles(
         )
     path = minimum_curvature(depths, dips, bearings)
 
-    north = norths[azimuth] or _north_in_header(table)
+    north = _north_of(azimuth) or _north_in_header(table)
     notes.append(f"deviation survey in {unit}, with azimuths from {_NORTHS[north]} north")
     turn = _turn_to_grid(table, path, measured, positions, unit) if north != "grid" else None
     if turn is not None:
@@ -49,18 +51,35 @@ def from_angles(
             f", turned by {turn:.1f}° to fit its own {positions[0].title} and {positions[1].title}"
         )
         path = minimum_curvature(depths, dips, bearings + turn)
-    elif north == "magnetic":
-        warn(notes, table.path, "its azimuths are magnetic, and are used as if from grid north")
+    elif north == "magnetic" or (north == "true" and not positions):
+        warn(notes, table.path, f"its azimuths are from {north} north, and are used as if on grid")
     for column in vertical[:1]:
         _check_vertical(table, path, measured, column, unit)
     return path
+
+
+def _angle_columns(table: Table, notes: list[str]) -> tuple[Column, Column]:
+    """The inclination, and the azimuth that is nearest to grid north."""
+    azimuths = table.find("azimuth")
+    best_north = min(map(_north_of, azimuths), key=list(_NORTHS).index)
+    azimuths = [column for column in azimuths if _north_of(column) == best_north]
+    inclinations = table.find("inclination")
+    for first, *others in (inclinations, azimuths):
+        if others:
+            doubt = f"{first.title} is used, not {others[0].title}. If wrong, set deviation_columns"
+            warn(notes, table.path, doubt)
+    return inclinations[0], azimuths[0]
+
+
+def _north_of(column: Column) -> str | None:
+    return first_of(column.words, _STATED_NORTHS)
 
 
 def _north_in_header(table: Table) -> str | None:
     """From a line such as "North reference: Grid"."""
     about = (words for words in map(meanings, table.header) if {"reference", "ref"} & set(words))
     lines = (words for words in about if {"north", "azimuth"} & set(words))
-    return first_of(next(lines, ()), frozenset(filter(None, _NORTHS)))
+    return first_of(next(lines, ()), _STATED_NORTHS)
 
 
 def _angle_units(table: Table, columns: list[Column], angles: Floats, notes: list[str]) -> Floats:
@@ -70,11 +89,8 @@ def _angle_units(table: Table, columns: list[Column], angles: Floats, notes: lis
     ]
     unit = units[0] or units[1]
     # In degrees, this would be a hole within 2° of vertical that never strays 7° from north.
-    if (
-        not unit
-        and 0 < angles[0].max() < np.pi * 0.6
-        and 0 < np.abs(angles[1]).max() < 2.001 * np.pi
-    ):
+    steepest, widest = angles[0].max(), np.abs(angles[1]).max()
+    if not unit and 0 < steepest < _STEEPEST_IN_RADIANS and 0 < widest < _FULL_TURN_IN_RADIANS:
         warn(
             notes,
             table.path,
@@ -95,8 +111,9 @@ def _turn_to_grid(
     east, north, _ = np.diff(path.at(ends[0] * METRES[unit]))[:, 0]
     stated_east, stated_north = np.diff(ends[1:])[:, 0]
     turn = np.angle(complex(stated_north, stated_east) * complex(north, -east), deg=True)
+    is_convergence = _SMALLEST_CONVERGENCE < abs(turn) < _LARGEST_CONVERGENCE
     is_measurable = np.hypot(east, north) > _SHORTEST_BASELINE
-    return float(turn) if is_measurable and 0.05 < abs(turn) < _LARGEST_CONVERGENCE else None
+    return float(turn) if is_measurable and is_convergence else None
 
 
 def _check_vertical(

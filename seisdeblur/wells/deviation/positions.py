@@ -11,6 +11,8 @@ from seisdeblur.wells.deviation.path import WellPath
 from seisdeblur.wells.deviation.stations import AT_SURFACE, TOLERANCE, in_order
 from seisdeblur.wells.notes import complete_rows, warn
 
+_LENGTH_TOLERANCE = 3 * TOLERANCE  # straight lines between sparse points cut the corners
+
 
 def from_positions(
     table: Table,
@@ -37,7 +39,7 @@ def from_positions(
         errors = {u: abs(length(u)[-1] - np.ptp(along)) for u in (map_unit, "m", "ft")}
         if errors[map_unit] > 2 * min(errors.values()) + AT_SURFACE:
             map_unit = min(errors, key=errors.__getitem__)
-        if errors[map_unit] > 3 * TOLERANCE * np.ptp(along):
+        if errors[map_unit] > _LENGTH_TOLERANCE * np.ptp(along):
             raise SeisdeblurError(
                 f"{table.path}: its positions make a path of {length(map_unit)[-1]:,.0f} m, and "
                 f"its measured depths one of {np.ptp(along):,.0f} m. Name the columns and their "

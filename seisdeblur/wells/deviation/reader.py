@@ -31,6 +31,7 @@ from seisdeblur.wells.table import WellEntry
 
 _STEEPEST_AT_SURFACE = 60.0  # degrees; a slant rig reaches 45
 _DEEPEST_WELL = 15_500.0  # m
+_NEARLY_AS_DEEP = 0.9  # of the log's depth; a survey may stop a little short of it
 
 
 def read_deviation(
@@ -81,8 +82,8 @@ def _with_default_titles(table: Table, notes: list[str]) -> Table:
     """Untitled columns are MD, inclination, azimuth and TVD; or OpendTect's X, Y, TVDSS and MD."""
     columns = table.numeric
     values = [np.abs(np.nan_to_num(table.numbers(column, strict=False))) for column in columns]
-    if len(columns) > 3 and not columns[0].title and (np.diff(values[0]) == 1).all():
-        columns, values = columns[1:], values[1:]  # the numbers of the stations
+    if len(columns) > 3 and not columns[0].title and set(np.diff(values[0])) in ({0}, {1}):
+        columns, values = columns[1:], values[1:]  # the number of the well, or of each station
     if len(columns) < 3 or table.find("tvd", "east", "north", "elevation"):
         return table
     roles = [first_of(column.words, frozenset({"inclination", "azimuth"})) for column in columns]
@@ -138,7 +139,7 @@ def _depth_unit(table: Table, column: Column, entry: WellEntry, log: Log, notes:
     if bottom > _DEEPEST_WELL or (log.unit != "m" and bottom > np.sqrt(1 / FOOT) * log_bottom):
         notes.append("no unit in the deviation survey, but its depth shows feet")
         return "ft"
-    if bottom * FOOT > 0.9 * log_bottom:
+    if bottom * FOOT > _NEARLY_AS_DEEP * log_bottom:
         warn(
             notes,
             table.path,
