@@ -32,7 +32,7 @@ def timed(*commands):
     start, peak = time.perf_counter(), 0
     processes = [
         subprocess.Popen(
-            [sys.executable, "-m", "seisdeblur", *map(str, words)],
+            [sys.executable, "-P", "-m", "seisdeblur", *map(str, words)],
             env=os.environ | extra,
             stdout=subprocess.DEVNULL,
         )

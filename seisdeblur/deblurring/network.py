@@ -79,6 +79,14 @@ class NetworkStage:
     def precision(self) -> str:
         return str(self.predictor.dtype).removeprefix("torch.")
 
+    @property
+    def sees_cube(self) -> bool:
+        """Whether neighbouring sections affect each other."""
+        return self.halo[0] > 0
+
     def __call__(self, traces: Integers, values: Floats) -> Floats:
-        run = self.predictor.cube if self.halo[0] else self.predictor.lines
-        return run(values, self.profile)
+        return self.run(values, self.profile)
+
+    def run(self, values: Floats, profile: Floats) -> Floats:
+        run = self.predictor.cube if self.sees_cube else self.predictor.lines
+        return run(values, profile)

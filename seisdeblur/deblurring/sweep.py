@@ -24,7 +24,8 @@ _LONGEST_SECTION = 1024
 _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
 _FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
-_BLOCK_VALUES = 45_000_000  # 180 MB, for all copies of a block with its halo
+_BLOCK_VALUES = 30_000_000  # 120 MB, for all copies of a block with its halo
+_ROW_SAMPLES = 70_000  # in one row of a block. The network's layers take some 2 kB for each
 
 
 class Stage(Protocol):
@@ -64,8 +65,7 @@ class Sweep(Operation):
         self._turned = axis == 0
         n_samples = self.volume.axis.n_samples
         if stage.halo[0]:
-            n_sections = self.volume.grid.traces.shape[1 - axis]
-            block, megabytes = _square(stage, n_sections, n_samples)
+            block, megabytes = _block(stage, n_samples)
         else:
             block, megabytes = _strip(stage.halo[1], n_samples, on_gpu)
         block, halo, stride = (oriented(p, self._turned) for p in (block, stage.halo, stage.stride))
@@ -105,11 +105,15 @@ def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:
     return (max(count, _FEWEST_SECTIONS), length), megabytes
 
 
-def _square(stage: Stage, n_sections: int, n_samples: int) -> tuple[Pair, int]:
-    """The block with the smallest share of halo that fits a thread; and the megabytes it needs."""
-    halo, n_traces = stage.halo, _BLOCK_VALUES // (stage.copies * n_samples)
-    rows = max(math.isqrt(n_traces) - 2 * halo[0], 2 * halo[0])
-    padded_rows = min(rows + 2 * halo[0], n_sections)
-    columns = min(max(n_traces // padded_rows - 2 * halo[1], 2 * halo[1]), _LONGEST_SECTION)
-    share = padded_rows * (columns + 2 * halo[1]) / max(n_traces, 1)
-    return (rows, columns), math.ceil(MEGABYTES_PER_THREAD * max(share, 1))
+def _block(stage: Stage, n_samples: int) -> tuple[Pair, int]:
+    """The largest core that fits a thread, for a stage that sees a cube; and its megabytes.
+
+    With very long traces, the core is kept as wide as its halo, and takes more memory.
+    """
+    rows_of_halo, columns_of_halo = (2 * traces for traces in stage.halo)
+    n_traces = _BLOCK_VALUES // (stage.copies * n_samples)
+    width = max(min(_ROW_SAMPLES // n_samples, math.isqrt(n_traces)), 2 * columns_of_halo)
+    height = max(n_traces // width, 2 * rows_of_halo)
+    excess = max(width * n_samples / _ROW_SAMPLES, height * width / max(n_traces, 1), 1)
+    core = (height - rows_of_halo, width - columns_of_halo)
+    return core, math.ceil(MEGABYTES_PER_THREAD * excess)

@@ -11,8 +11,9 @@ are treated alike at half the cost of learning both: f(a x + b) = a f(x) for any
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import starmap
 
 import torch
 from torch import Tensor, nn
@@ -63,14 +64,21 @@ class _Block(nn.Module):
 
     def forward(self, slabs: Iterator[Halves], context: Tensor, cube: bool) -> Iterator[Halves]:
         gains = self.gain(context) / math.sqrt(2)  # the sum and difference double the power
+
+        def sent(x: Halves) -> tuple[Halves, Halves]:
+            assert self.message
+            return x, _sum_and_difference(self.message(x))
+
+        def alone(x: Halves) -> Halves:
+            return self._updated(x, [a.relu_() for a in self._own(x)], gains)
+
+        def together(x: Halves, messages: Sequence[Tensor], rims: list[Rims]) -> Halves:
+            hidden = list(map(_received, self._own(x), messages, rims))
+            return self._updated(x, hidden, gains / (4 if cube else 2))
+
         if self.message is None:
-            return (self._updated(x, [a.relu_() for a in self._own(x)], gains) for x in slabs)
-        gains = gains / (4 if cube else 2)
-        sent = ((x, _sum_and_difference(self.message(x))) for x in slabs)
-        return (
-            self._updated(x, list(map(_received, self._own(x), messages, rims)), gains)
-            for x, messages, rims in with_rims(sent, cube)
-        )
+            return map(alone, slabs)
+        return starmap(together, with_rims(map(sent, slabs), cube))
 
     def _own(self, halves: Halves) -> Halves:
         return _sum_and_difference(self.own(halves))
@@ -126,7 +134,10 @@ class NeighbourNet(Network):
     def _run(
         self, slabs: Iterable[Tensor], profile: Tensor, cube: bool
     ) -> Iterator[tuple[Tensor, Tensor]]:
-        """Each step is a generator, so only the slabs that a later step waits for are kept."""
+        """Each step is lazy, so only the slabs that a later step waits for are kept.
+
+        The steps are maps, since a generator would hold on to the last slab that it saw.
+        """
         fold = self.config.fold
         context = self.context(profile[..., :-1])
         first_bank, last_bank = self.designer(profile, context)
@@ -134,24 +145,25 @@ class NeighbourNet(Network):
         contexts = [stretched(context, n_cells >> level) for level in range(3)]
         waiting: deque[tuple[torch.Size, Tensor, Tensor]] = deque()
 
-        def stems() -> Iterator[Halves]:
-            padded = ((slab.shape, [_whole_cells(slab, cube)[:, None]]) for slab in slabs)
-            for shape, (values,), (rims,) in with_rims(padded, cube):
-                inputs, linear = _inputs(values, rims, first_bank)
-                waiting.append((shape, ~values[:, 0].isnan(), linear))
-                folded = inputs.reshape(*inputs.shape[:2], n_cells, -1).permute(0, 3, 1, 2)
-                even, odd = self.stem([folded, folded])
-                yield [even.abs(), odd.mul_(self.stem_gain(contexts[0]))]
+        def stem(shape: torch.Size, values: Sequence[Tensor], rims: list[Rims]) -> Halves:
+            inputs, linear = _inputs(values[0], rims[0], first_bank)
+            waiting.append((shape, ~values[0][:, 0].isnan(), linear.contiguous()))
+            folded = inputs.reshape(*inputs.shape[:2], n_cells, -1).permute(0, 3, 1, 2)
+            even, odd = self.stem([folded, folded])
+            return [even.abs(), odd.mul_(self.stem_gain(contexts[0]))]
 
-        for even, odd in self._level(0, stems(), contexts, cube):
+        def head(halves: Halves) -> tuple[Tensor, Tensor]:
             (n_rows, n_columns, n_samples), live, linear = waiting.popleft()
-            heads = self.head([even, odd * self.head_gain(contexts[0])])
+            heads = self.head([halves[0], halves[1] * self.head_gain(contexts[0])])
             even, odd = (half.permute(0, 2, 3, 1) for half in heads)
             learned = odd[..., :fold].reshape(live.shape) * live
             correction = linear.float() + filters.filtered(learned, last_bank)[..., 0]
             std = even[..., :fold].abs() + even[..., fold:].abs() + odd[..., fold:].abs()
             std = (std + self.floor.std(profile, contexts[0])).reshape(live.shape)
-            yield correction[:n_rows, :n_columns, :n_samples], std[:n_rows, :n_columns, :n_samples]
+            return correction[:n_rows, :n_columns, :n_samples], std[:n_rows, :n_columns, :n_samples]
+
+        padded = ((slab.shape, [_whole_cells(slab, cube)[:, None]]) for slab in slabs)
+        return map(head, self._level(0, starmap(stem, with_rims(padded, cube)), contexts, cube))
 
     def _level(
         self, level: int, slabs: Iterator[Halves], contexts: list[Tensor], cube: bool

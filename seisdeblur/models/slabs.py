@@ -5,7 +5,9 @@ inlines, and it has four. A cube comes a slab of a few rows at a time, so that i
 memory. At an edge, a trace stands in for the neighbour that it lacks.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import TypeVar
 
 import torch
@@ -24,12 +26,20 @@ def with_rims(
         for payload, tensors in slabs:
             yield payload, tensors, [None] * len(tensors)
         return
-    payload, tensors = next(slabs)
-    above = [tensor[:1] for tensor in tensors]
-    for following in slabs:
-        yield payload, tensors, [(a, b[:1]) for a, b in zip(above, following[1], strict=True)]
-        above, (payload, tensors) = [tensor[-1:] for tensor in tensors], following
-    yield payload, tensors, [(a, b[-1:]) for a, b in zip(above, tensors, strict=True)]
+    # A generator keeps alive whatever it has named. So slabs are held only in this queue.
+    waiting = deque([next(slabs)])
+    above = _row(waiting[0][1], 0)
+    while waiting:
+        waiting.extend(islice(slabs, 1))
+        below = _row(waiting[1][1], 0) if len(waiting) > 1 else _row(waiting[0][1], -1)
+        rims: list[Rims] = list(zip(above, below, strict=True))
+        above = [row.clone() for row in _row(waiting[0][1], -1)]
+        yield *waiting.popleft(), rims
+        del below, rims
+
+
+def _row(tensors: Sequence[Tensor], index: int) -> list[Tensor]:
+    return [tensor.narrow(0, index, 1) for tensor in tensors]
 
 
 def neighbours(slab: Tensor, rims: Rims) -> list[Tensor]:

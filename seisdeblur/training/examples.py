@@ -135,8 +135,8 @@ def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
     if chance(rng, 0.08):
         for _ in range(rng.integers(1, 6)):
             middle, half = rng.choice(patch), int(log_uniform(rng, 1, 40))
-            first, length = rng.integers(n_samples), int(log_uniform(rng, 1, 40))
-            live[max(middle - half + 1, 0) : middle + half, first : first + length] = False
+            start, length = rng.integers(n_samples), int(log_uniform(rng, 1, 40))
+            live[max(middle - half + 1, 0) : middle + half, start : start + length] = False
     if chance(rng, 0.04):
         edge = patch[rng.integers(len(patch) // 4, 3 * len(patch) // 4)]
         live[np.s_[:edge] if chance(rng, 0.5) else np.s_[edge:]] = False
