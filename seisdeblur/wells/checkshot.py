@@ -1,5 +1,6 @@
 """From depth to two-way time, by a checkshot in any of its usual forms."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,7 @@ from seisdeblur.wells.depths import (
 from seisdeblur.wells.las import Log
 from seisdeblur.wells.notes import complete_rows, settle, warn
 from seisdeblur.wells.readings import Reading, most_physical
+from seisdeblur.wells.sonic import hung_sonic
 from seisdeblur.wells.table import WellEntry
 from seisdeblur.wells.times import (
     check_time_unit,
@@ -39,6 +41,8 @@ _PICKING_ERROR = 6.0
 _SAME_DATUM = 2.0  # m
 _FASTEST_INTERVAL, _SLOWEST_INTERVAL = 12_000, 500  # m/s; beyond these, a row holds a slip
 _SHORTEST_INTERVAL = 20.0  # m; over less, picking errors alone give any velocity
+SLANT_TITLE = "Mean cosine of the hole"
+"""Of a header line by which a corrected checkshot keeps what its source's two depths told."""
 
 
 def read_checkshot(
@@ -48,7 +52,8 @@ def read_checkshot(
     if entry.checkshot_columns and entry.checkshot:
         table = table.retitled(entry.checkshot_columns, "checkshot_columns")
     depth, time, is_titled = _choose_columns(table, entry, depths, notes)
-    pairs = complete_rows(table, [depth, time], notes)
+    is_one_point = len(table.rows) == 1
+    pairs = complete_rows(table, [depth, time], notes, fewest=1 if is_one_point else 2)
 
     # What the user says wins, then what the file says. What neither says is left to physics.
     told_kind, kind = KINDS.get(entry.depth_kind or ""), stated_kind(table, depth)
@@ -60,6 +65,12 @@ def read_checkshot(
     stated_way = stated_time_kind(table, time)
     way = settle(notes, table.path, "time_kind", entry.time_kind, stated_way)
 
+    if is_one_point:  # no velocity tells feet from metres, so the log's unit is the best guess
+        unit = unit or ("m" if log.unit == "m" else "ft")
+        pairs[0] = np.abs(pairs[0]) if "elevation" in depth.words else pairs[0]
+        point = _reading(time, pairs, kind, unit, way or "twt", is_swapped=False)
+        return hung_sonic(table.path, point, log, depths, notes)
+
     orders = {False: pairs} if is_titled else {False: pairs, True: pairs[::-1]}
     slant = _slant(table, depth)
     readings = [
@@ -69,7 +80,7 @@ def read_checkshot(
     ]
     reading = most_physical(table.path, readings, log, depths, slant, notes)
     check_time_unit(table, time, reading.time_unit, notes)
-    reading = _rising(table, reading)
+    reading = replace(_rising(table, reading), slant=slant)
     notes.append(f"{'checkshot' if entry.checkshot else time.title} read as {reading}")
     if assumed := [name for name, known in (("depth_kind", kind), ("time_kind", way)) if not known]:
         notes[-1] += f" ({' and '.join(assumed)} assumed)"
@@ -136,6 +147,9 @@ def _is_a_measurement(values: Floats) -> bool:
 
 def _slant(table: Table, depth: Column) -> float:
     """Vertical over measured depth, if the table has both: the mean cosine of the inclination."""
+    for line in table.header:
+        if stated := re.fullmatch(rf"\s*{SLANT_TITLE}: ([01]\.\d+)\s*", line):
+            return float(stated[1])
     kinds = {column: stated_kind(table, column) or MD for column in depth_columns(table)}
     vertical = [column for column, kind in kinds.items() if kind.along == "tvd"]
     if not vertical or kinds.get(depth, MD).along != "md":

@@ -99,7 +99,8 @@ def depth_columns(table: Table) -> list[Column]:
         for column in table.find(*DEPTH_WORDS, *DATUMS, *METRES)
         if DEPTH_WORDS & set(column.words) or set(column.words) <= DATUMS | UNITS
         if not {*TIME_WORDS, *MILLISECONDS, "east", "north"} & set(column.words)
-        if np.nanmin(values := table.numbers(column, strict=False)) < np.nanmax(values)
+        if len(values := table.numbers(column, strict=False)) == 1
+        or np.nanmin(values) < np.nanmax(values)
     ]
 
 

@@ -27,12 +27,12 @@ def settle(
     return told or stated
 
 
-def complete_rows(table: Table, columns: list[Column], notes: list[str]) -> Floats:
+def complete_rows(table: Table, columns: list[Column], notes: list[str], fewest: int = 2) -> Floats:
     """(n_columns, n_rows): the rows that have a value in each of these columns."""
     values = np.array([table.numbers(column) for column in columns])
     has_value = np.isfinite(values)
     is_complete = has_value.all(axis=0)
-    if is_complete.sum() < 2:
+    if is_complete.sum() < fewest:
         raise SeisdeblurError(f"{table.path}: has fewer than two complete rows. Export it again.")
     gaps = np.flatnonzero(~is_complete & has_value.any(axis=0))
     if len(gaps) and table.items is None:  # in LAS, curves often cover different depths

@@ -12,7 +12,7 @@ from seisdeblur.wells.las import Log
 from seisdeblur.wells.notes import warn
 from seisdeblur.wells.times import TIME_KINDS
 
-_POSSIBLE_VELOCITY = (900, 7800)  # m/s over a whole checkshot, from dry sand to past dolomite
+POSSIBLE_VELOCITY = (900, 7800)  # m/s over a whole checkshot, from dry sand to past dolomite
 _FASTEST_IN_METRES = 6000  # with no log to ask, a higher mean velocity is taken to be in ft/s
 _SHORTEST_OVERLAP = 50.0  # ms that log and checkshot must share to be compared
 _N_INTERVALS = 10  # in which they are compared
@@ -36,6 +36,7 @@ class Reading:
     way: str
     time_unit: str
     is_swapped: bool
+    slant: float = 1.0
 
     @property
     def velocity(self) -> float:
@@ -77,7 +78,7 @@ def most_physical(
     Args:
         slant: vertical over measured depth, where only the checkshot knows that the well deviates.
     """
-    low, high = _POSSIBLE_VELOCITY
+    low, high = POSSIBLE_VELOCITY
     possible = [reading for reading in readings if low < reading.velocity * slant < high]
     fits = {r: fit for r in possible if (fit := _fit(r, log, depths, slant))}
     close = [reading for reading, fit in fits.items() if fit.is_within(_CLOSE)]

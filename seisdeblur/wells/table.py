@@ -77,6 +77,7 @@ class WellEntry(Settings):
     log_depth: str | None = None
     checkshot_columns: str | None = None
     deviation_columns: str | None = None
+    tied: bool | None = None
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
@@ -90,9 +91,36 @@ class WellEntry(Settings):
 
 
 def read_well_table(path: Path) -> list[WellEntry]:
+    _, titles, rows = _read_rows(path)
+    numbers = (
+        cell
+        for _, cells in rows
+        for (name, _), cell in zip(titles, cells, strict=False)
+        if name in _NUMBERS
+    )
+    decimal = decimal_mark(numbers)
+    return [_entry(path, line, titles, cells, decimal) for line, cells in rows]
+
+
+def read_columns(path: Path) -> tuple[list[str], list[tuple[str, list[str]]]]:
+    """The fields that the table has columns for; and each ignored column's title and cells."""
+    written, titles, rows = _read_rows(path)
+    ignored = [
+        (written[index], ["".join(cells[index : index + 1]) for _, cells in rows])
+        for index, (name, _) in enumerate(titles)
+        if not name
+    ]
+    return [name for name, _ in titles if name], ignored
+
+
+def _read_rows(
+    path: Path,
+) -> tuple[list[str], list[tuple[str, str | None]], list[tuple[Line, list[str]]]]:
+    """The titles as written, the field and unit of each, and each well's line and cells."""
     lines = read_lines(path)
     top, separator = _find_titles(path, lines)
-    titles = [_title(path, cell) for cell in split(lines[top].uncommented, separator)]
+    written = split(lines[top].uncommented, separator)
+    titles = [_title(path, cell) for cell in written]
     names = [name for name, _ in titles]
     for name in names:
         if name and names.count(name) > 1:
@@ -107,14 +135,7 @@ def read_well_table(path: Path) -> list[WellEntry]:
         titles = [(name, own or below) for (name, own), below in zip(titles, units, strict=False)]
     if not 0 < len(rows) <= MAX_WELLS:
         raise SeisdeblurError(f"{path}: needs 1 to {MAX_WELLS} wells below its titles.")
-    numbers = (
-        cell
-        for _, cells in rows
-        for name, cell in zip(names, cells, strict=False)
-        if name in _NUMBERS
-    )
-    decimal = decimal_mark(numbers)
-    return [_entry(path, line, titles, cells, decimal) for line, cells in rows]
+    return written, titles, rows
 
 
 def _find_titles(path: Path, lines: list[Line]) -> tuple[int, str]:

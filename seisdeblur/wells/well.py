@@ -18,6 +18,7 @@ from seisdeblur.wells.deviation.reader import read_deviation
 from seisdeblur.wells.las import Log, read_log
 from seisdeblur.wells.notes import warn
 from seisdeblur.wells.placing import follow
+from seisdeblur.wells.readings import Reading
 from seisdeblur.wells.table import WellEntry, read_well_table
 from seisdeblur.wells.times import time_columns
 
@@ -34,6 +35,12 @@ class Well:
     files: all that it was read from.
     measured: measured depth in m at each sample of the log, if that can be worked out.
     entry: its row in the table of wells.
+    tied: what the table's column of that name says, as `tie` writes it. None if it says nothing.
+    slowness: in s/m at each sample of the log, if it has a sonic.
+    checkshot: what gave it its times; None in depth, and for a log that is indexed by time.
+    delay: how much later its trace starts than the axis says. A position is the checkshot's time,
+        plus the table's shift, less this.
+    bushing: the height of the kelly bushing in m, if it is known.
     """
 
     name: str
@@ -45,6 +52,11 @@ class Well:
     files: list[Path]
     measured: Floats | None = None
     entry: WellEntry | None = None
+    tied: bool | None = None
+    slowness: Floats | None = None
+    checkshot: Reading | None = None
+    delay: float = 0.0
+    bushing: float | None = None
 
     def averaged(self, volume: Volume, shift: float = 0.0) -> Floats:
         """(n_samples,): the mean of the log, moved by `shift`, in a bin centred on each sample."""
@@ -90,8 +102,9 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
         )
     depths = _depths(entry, log, path, _heights(entry, sources, notes), notes)
 
+    reading = None
     if in_time:
-        positions, depths = _times(table, entry, log, checkshot, depths, notes)
+        positions, depths, reading = _times(table, entry, log, checkshot, depths, notes)
     else:
         positions = _depths_in_volume(table, entry, log, depths, notes)
     notes.append(f"a bulk shift of {entry.shift:g}" if entry.shift else "no bulk shift")
@@ -104,13 +117,28 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
     elif path is not None:
         warn(notes, entry.las, "has no depths, so it stays at the wellhead. Add a checkshot")
     places = follow(table, entry, volume, offsets, notes)
-    positions = positions - _extra_delay(volume, places)
+    delay = _extra_delay(volume, places)
+    positions = positions - delay
     _warn_if_outside(entry, log, positions, volume, notes)
 
     files = [file for file in (entry.las, entry.checkshot, entry.deviation) if file]
     rows, columns = places.T
+    bushing = depths.heights.get("rig")
     return Well(
-        log.names[0], positions, log.impedance, rows, columns, notes, files, measured, entry
+        log.names[0],
+        positions,
+        log.impedance,
+        rows,
+        columns,
+        notes,
+        files,
+        measured,
+        entry,
+        tied=entry.tied,
+        slowness=log.slowness,
+        checkshot=reading,
+        delay=delay,
+        bushing=bushing.metres if bushing else None,
     )
 
 
@@ -175,22 +203,24 @@ def _times(
     checkshot: Table | None,
     depths: Depths,
     notes: list[str],
-) -> tuple[Floats, Depths]:
-    """Two-way ms at each sample of the log, and the depths, which a log in time gains here."""
+) -> tuple[Floats, Depths, Reading | None]:
+    """Two-way ms at each sample of the log; the depths, which a log in time gains here; and the
+    checkshot, if the times come from it."""
     if checkshot is None and log.times is not None:
-        return log.times, depths
+        return log.times, depths, None
     if checkshot is None and not time_columns(log.table):
         raise SeisdeblurError(
-            f"{table}: {log.names[0]} has no checkshot, and its log no curve of time. Add one, or "
-            "for a depth volume use --domain depth."
+            f"{table}: {log.names[0]} has no checkshot, and its log no curve of time. Add one "
+            "(a single row of depth and time will do, with a sonic), or for a depth volume use "
+            "--domain depth."
         )
     source = checkshot or log.table
     reading = read_checkshot(source, entry, log, depths, notes)
     if log.times is None:
-        return reading.time_at(depths.need(reading.kind, source.path, notes)), depths
+        return reading.time_at(depths.need(reading.kind, source.path, notes)), depths, reading
     notes.append("the log keeps its own times")
     own = np.interp(log.times, reading.times, reading.depths)
-    return log.times, Depths({reading.kind: own}, depths.heights)
+    return log.times, Depths({reading.kind: own}, depths.heights), None
 
 
 def _depths_in_volume(
