@@ -1,4 +1,7 @@
-"""`demo`: a synthetic survey, inverted, deblurred and scored against its truth."""
+"""`demo`: a synthetic survey, inverted, deblurred and scored against its truth.
+
+Its seismic and three wells are written too, for `tie` and `invert`.
+"""
 
 from pathlib import Path
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.engine.task import Run
-from seisdeblur.files import claim_output, replacing
+from seisdeblur.files import claim_output, replacing, write_text
 from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.jobs.apply import Outcome, Request, apply
@@ -15,18 +18,26 @@ from seisdeblur.quality.report import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, inverted
 
 _START_MS = 1600
+# Each well's inline and crossline, and the error of its checkshot: in ms, and as a stretch.
+_WELLS = {"A": (6, 30, 8, 0.0), "B": (18, 95, -6, 0.015), "C": (12, 180, 12, -0.01)}
+_TOP_M, _LOG_SAMPLES = 1800, 8  # the depth of the survey's top; samples of log to one of seismic
 
 
 def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
     folder.mkdir(parents=True, exist_ok=True)
     request = Request(folder / "blurred.sgy", folder / "deblurred.sgy", truth=folder / "truth.sgy")
-    picture = folder / "before-after.png"
-    for path in (request.source, folder / "truth.sgy", request.target, picture):
-        claim_output(path, [], run.overwrite)
+    picture, seismic = folder / "before-after.png", folder / "seismic.sgy"
     rng = np.random.default_rng(0)
     truth = demo_earth(rng)
+    wells = {folder / name: text for name, text in _well_files(truth).items()}
+    for path in (request.source, folder / "truth.sgy", request.target, picture, seismic, *wells):
+        claim_output(path, [], run.overwrite)
+    survey = inverted(rng, truth)
     _write(folder / "truth.sgy", truth)
-    _write(request.source, inverted(rng, truth).impedance)
+    _write(request.source, survey.impedance)
+    _write(seismic, survey.seismic)
+    for path, text in wells.items():
+        write_text(path, text)
     outcome = apply(request, run)
     assert outcome is not None  # it is no shard
     if outcome.assessment:
@@ -34,6 +45,30 @@ def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
         with replacing(picture) as temporary:
             temporary.write_bytes(png(figure))
     return request.target, outcome
+
+
+def _well_files(truth: Floats) -> dict[str, str]:
+    """Logs of the truth, checkshots that are a little wrong, and their table, by file name."""
+    files, table = {}, "name,las,checkshot,inline,crossline\n"
+    step = INTERVAL_MS / _LOG_SAMPLES
+    times = _START_MS - INTERVAL_MS / 2 + step * (np.arange(truth.shape[2] * _LOG_SAMPLES) + 0.5)
+    for name, (inline, crossline, shift, stretch) in _WELLS.items():
+        impedance = np.repeat(truth[inline - 1, crossline - 1], _LOG_SAMPLES)
+        velocity = (impedance / 0.31) ** 0.8  # Gardner: density = 0.31 velocity^0.25
+        depths = _TOP_M + np.cumsum(velocity * step / 2000)
+        given = times + shift + stretch * (times - times.mean())
+        files[f"{name}.las"] = (
+            f"~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nSTRT.M {depths[0]:.2f} :\n"
+            f"STOP.M {depths[-1]:.2f} :\nSTEP.M 0 :\nNULL. -999.25 :\nWELL. {name} :\n"
+            "~Curve\nDEPT.M :\nDT.US/M :\nRHOB.KG/M3 :\n~ASCII\n"
+        ) + _rows(depths, 1e6 / velocity, 1000 * impedance / velocity)
+        files[f"{name}-checkshot.txt"] = "MD(m) TWT(ms)\n" + _rows(depths[::11], given[::11])
+        table += f"{name},{name}.las,{name}-checkshot.txt,{inline},{crossline}\n"
+    return files | {"wells.csv": table}
+
+
+def _rows(*columns: Floats) -> str:
+    return "".join(" ".join(f"{x:.2f}" for x in row) + "\n" for row in np.transpose(columns))
 
 
 def _write(path: Path, cube: Floats) -> None:
