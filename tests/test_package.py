@@ -28,7 +28,8 @@ MAY_IMPORT = {
     "training": {"physics", "synthetic", "models"},
     "deblurring": {"io", "physics", "engine", "wells", "models"},
     "inversion": {"io", "physics", "engine", "wells"},
-    "quality": {"io", "physics", "engine", "wells", "inversion"},
+    "tying": {"io", "physics", "wells"},
+    "quality": {"io", "physics", "engine", "wells", "inversion", "tying"},
 }
 MAY_IMPORT["config"] = {"models", "synthetic", "training"}
 MAY_IMPORT["jobs"] = set(MAY_IMPORT)
@@ -74,7 +75,7 @@ def test_imports_flow_one_way():
         names = set(imported(path.read_text(), ".".join(parts[:-1])))
         assert len(parts) == 2 or parts[1] in MAY_IMPORT, f"{parts[1]} has no place in the order"
         assert layers_in(names) <= may_import.get(parts[1], set()) | {parts[1]}, path
-        if parts[1] in ("engine", "quality", "inversion"):
+        if parts[1] in ("engine", "quality", "inversion", "tying"):
             assert "torch" not in {name.split(".")[0] for name in names}, path
 
 
