@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         strength: float
         seismic: ArrayLike | None
         wavelet: ArrayLike | None
+        logs: ArrayLike | None
         null: float | None
         fast: bool
         precision: Precision
@@ -47,6 +48,7 @@ def deblur(
     return_std: bool = False,
     seismic: ArrayLike | None = None,
     wavelet: ArrayLike | None = None,
+    logs: ArrayLike | None = None,
     null: float | None = None,
     fast: bool = False,
     precision: Precision = "auto",
@@ -63,8 +65,10 @@ def deblur(
         return_std: also return the standard deviation of the error that remains.
         seismic: post-stack seismic of the same shape, to improve the result.
         wavelet: 1-D, centred and sampled like the traces. Estimated if left out.
+        logs: tied well logs in the shape and units of the impedance, NaN except along the wells.
+            Their detail is carried along the beds, as far as wells that are left out confirm it.
         null: a further null value.
-        fast: one pass of the network, not several. A cube may then show inline stripes.
+        fast: one view of a line, not four. A cube takes one pass anyway.
         precision: `float32`, `reduced` (16 bits where the hardware has them), or `auto`, which
             reduces from 2^24 samples.
         device: `auto`, `cpu`, `cuda` or `cuda:N`.
@@ -82,6 +86,8 @@ def deblur(
     from seisdeblur.deblurring.operation import Deblur
     from seisdeblur.deblurring.options import DeblurOptions
     from seisdeblur.deblurring.survey import measure_survey
+    from seisdeblur.deblurring.wells.logs import from_array
+    from seisdeblur.deblurring.wells.operation import WithWells
     from seisdeblur.engine.memory import run_in_memory
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.wavelet import checked_wavelet
@@ -92,6 +98,14 @@ def deblur(
             values = np.ma.filled(values.astype(np.float32), np.nan)
         return ArrayVolume(name, np.asarray(values), null)
 
+    def beside(name: str, values: ArrayLike) -> ArrayVolume:
+        other = as_volume(name, values)
+        if other.shape != volume.shape:
+            raise SeisdeblurError(
+                f"{name}: has shape {other.shape}. Give it the impedance's shape, {volume.shape}."
+            )
+        return other
+
     if tile is not None and tile < 1:
         raise SeisdeblurError(f"tile: {tile} is too small. Give a positive number of traces.")
     if wavelet is not None and seismic is None:
@@ -101,18 +115,18 @@ def deblur(
         loaded.require_uncertainty()
     options = DeblurOptions(strength, fast, precision, device)
     survey = measure_survey(volume, loaded.network.config.scaling)
-    traces = None if seismic is None else as_volume("seismic", seismic)
-    if traces and traces.shape != volume.shape:
-        raise SeisdeblurError(
-            f"seismic: has shape {traces.shape}. Give it the impedance's shape, {volume.shape}."
-        )
+    traces = None if seismic is None else beside("seismic", seismic)
+    wells = None if logs is None else from_array(beside("logs", logs), survey.impedance)
     taps = None if wavelet is None else checked_wavelet("wavelet", np.asarray(wavelet, float))
     for warning in survey.warnings:
         log.warning(warning)
     with running_networks():
-        operation = Deblur(survey, loaded, options, traces, taps)
-        if (fit := operation.facts.seismic) and fit.warning:
-            log.warning(fit.warning)
+        blind = Deblur(survey, loaded, options, traces, taps)
+        operation = blind if wells is None else WithWells(blind, survey, wells)
+        for warning in operation.facts.warnings:
+            log.warning(warning)
+        if use := operation.facts.wells:
+            log.info(use.sentence)
         names = ["result", "std"] if return_std else ["result"]
         outputs = [output.reshape(volume.shape) for output in run_in_memory(operation, names, tile)]
     return (outputs[0], outputs[1]) if return_std else outputs[0]

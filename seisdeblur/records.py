@@ -34,3 +34,9 @@ def from_plain(kind: type[Record], value: object) -> Record:
 
 def as_json(record: object) -> str:
     return json.dumps(plain(record), indent=2, allow_nan=False) + "\n"
+
+
+def number(value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return "not defined"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"

@@ -104,3 +104,20 @@ def test_the_background_follows_the_nearest_well(earth, cli):
     cli("invert", source, "out.sgy", "--wells", "wells.csv")
     levels = np.exp((np.log(read_segy("out.sgy")[0]) - earth).mean(axis=1))
     assert levels[[0, 39]] == pytest.approx([4e6, 5e6], rel=0.02)
+
+
+def test_the_background_follows_dipping_beds_and_ignores_an_untied_well(earth, cli):
+    rock = np.concatenate(earth[:2]) + 0.5 * (np.arange(2 * N_SAMPLES) > 90)
+    dipping = np.stack([rock[20 + trace // 2 :][:N_SAMPLES] for trace in range(60)])
+    for name, level in (("wrong", 3000), ("right", 4000)):
+        write_las(level * np.exp(dipping[0]))
+        Path("w.las").rename(f"{name}.las")
+    Path("shots.txt").write_text("0 0\n600 0.6")
+    Path("wells.csv").write_text(
+        "las,checkshot,trace,tied\nright.las,shots.txt,1,yes\nwrong.las,shots.txt,60,no"
+    )
+    source = write_segy("seismic.sgy", (dipping @ FORWARD.T)[None], start=102)
+    assert "not tied" in cli("invert", source, "out.sgy", "--wells", "wells.csv").err
+    errors = np.log(read_segy("out.sgy")[0] / 4e6) - dipping
+    # The step has risen by 29 samples. Along constant time, it would be missed by 0.5 between.
+    assert abs(errors[-1, 46:66].mean()) < 0.1

@@ -29,6 +29,12 @@ def apply(
         Path | None, Option(metavar="FILE", help="True impedance, to score against.")
     ] = None,
     wells: shared.Wells = None,
+    use_wells: Annotated[
+        bool,
+        Option(
+            "--use-wells", help="Carry the logs' detail along the beds, not only check by them."
+        ),
+    ] = False,
     seismic: Annotated[
         Path | None, Option(metavar="FILE", help="Seismic, to improve and check the result.")
     ] = None,
@@ -36,7 +42,7 @@ def apply(
         Path | None, Option(metavar="FILE", help="Its wavelet. Default: estimated.")
     ] = None,
     fast: Annotated[
-        bool, Option("--fast", help="One direction only: twice as fast, but may leave stripes.")
+        bool, Option("--fast", help="One view of a line, not four. A cube takes one pass anyway.")
     ] = False,
     inlines: shared.Inlines = None,
     crosslines: shared.Crosslines = None,
@@ -107,6 +113,7 @@ def apply(
         wells,
         seismic,
         wavelet,
+        use_wells,
     )
     with console.progress("Merging" if merge else "Deblurring") as progress:
         outcome = job.apply(request, Run(overwrite, memory, part, merge, _command(), progress))

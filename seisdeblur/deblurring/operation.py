@@ -20,6 +20,7 @@ from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.file import Model
 from seisdeblur.physics.estimation import SeismicFit
+from seisdeblur.wells.left_out import WellUse
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ class DeblurFacts:
     device: str
     precision: str
     seismic: SeismicFit | None
+    wells: WellUse | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        of_seismic = [self.seismic.warning] if self.seismic and self.seismic.warning else []
+        return of_seismic + (self.wells.warnings if self.wells else [])
 
 
 class Deblur(Operation):
@@ -37,6 +44,7 @@ class Deblur(Operation):
     """
 
     outputs = ("result", "std", "input", "null")
+    recipe: DeblurRecipe
     facts: DeblurFacts
 
     def __init__(

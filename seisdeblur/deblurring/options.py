@@ -35,7 +35,10 @@ class DeblurRecipe:
     strength: float
     fast: bool
     precision: Precision
+    use_wells: bool
 
     @classmethod
-    def of(cls, model_sha256: str, options: DeblurOptions) -> "DeblurRecipe":
-        return cls(model_sha256, options.strength, options.fast, options.precision)
+    def of(
+        cls, model_sha256: str, options: DeblurOptions, use_wells: bool = False
+    ) -> "DeblurRecipe":
+        return cls(model_sha256, options.strength, options.fast, options.precision, use_wells)

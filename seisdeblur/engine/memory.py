@@ -11,14 +11,14 @@ from seisdeblur.io.stores import MemoryStore
 
 
 def run_in_memory(
-    operation: Operation, names: Sequence[str], tile: int | None = None
+    operation: Operation, names: Sequence[str], tile: int | None = None, piece: Piece | None = None
 ) -> list[Floats]:
-    """These outputs of the whole volume, each as (n_cells, n_samples).
+    """These outputs of a piece, or of the whole volume, each as (n_cells, n_samples).
 
     Args:
         tile: the most traces along either side of a block.
     """
-    piece, shapes = Piece.of(operation.volume), block_shapes(operation)
+    piece, shapes = piece or Piece.of(operation.volume), block_shapes(operation)
     if tile:
         shapes = [(min(rows, tile), min(columns, tile)) for rows, columns in shapes]
     stream = Stream(operation, piece, piece, shapes)

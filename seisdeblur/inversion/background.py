@@ -8,15 +8,19 @@ from scipy import ndimage
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
+from seisdeblur.physics.warping import at_samples, interpolated
+from seisdeblur.wells.structure import Structure
+from seisdeblur.wells.ties import Crossing
 from seisdeblur.wells.well import Well
 
 SMOOTHING_MS = 40.0
 """The Gaussian width that leaves of a log what lies below the seismic band, about 4 Hz."""
+_BED_INTERVAL_MS = 4.0  # at which beds are followed, however finely the seismic is sampled
 
 
 class Background(Protocol):
-    def __call__(self, traces: Integers) -> Floats:
-        """traces.shape + (n_samples,), NaN where there is no model."""
+    def __call__(self, rows: Integers, columns: Integers) -> Floats:
+        """(n, n_samples) at (n,) cells of the grid; NaN where there is no model."""
 
 
 def bridged(values: Floats) -> Floats:
@@ -31,23 +35,32 @@ def bridged(values: Floats) -> Floats:
 
 def from_file(volume: Volume) -> Background:
     impedance = Masked(volume, "absolute")
-    return lambda traces: np.log(impedance.live(traces))
+    return lambda rows, columns: np.log(impedance.live(volume.grid.traces[rows, columns]))
 
 
-def from_wells(wells: list[Well], volume: Volume) -> Background:
-    """Smoothed logs, weighted by inverse squared distance along constant time."""
-    logs = np.stack([smoothed_log(well, volume) for well in wells]).astype(np.float32)
-    places = np.array(
-        [[np.median(index[index >= 0]) for index in (well.rows, well.columns)] for well in wells]
-    )
-    grid = volume.grid.traces
-    cells = np.zeros(grid.max() + 1, int)
-    cells[grid[grid >= 0]] = np.flatnonzero(grid >= 0)
+def from_wells(wells: list[Crossing]) -> Background:
+    """Smoothed logs, carried along the seismic's beds and weighted by inverse squared distance."""
+    seismic = wells[0].source
+    volume, grid = seismic.volume, seismic.volume.grid.traces
+    logs = np.stack([smoothed_log(each.well, volume) for each in wells]).astype(np.float32)
 
-    def background(traces: Integers) -> Floats:
-        position = np.stack(np.divmod(cells[traces], grid.shape[1]), axis=-1)
-        weights = 1 / (((position[..., None, :] - places) ** 2).sum(axis=-1) + 0.25)
-        return np.asarray((weights / weights.sum(axis=-1, keepdims=True)).astype(np.float32) @ logs)
+    def relative_impedance(rows: Integers, columns: Integers) -> Floats:
+        traces = seismic.live(grid[rows, columns])
+        return np.asarray(np.nancumsum(traces, axis=-1, dtype=float) + 0 * traces)
+
+    factor = max(round(_BED_INTERVAL_MS / (volume.axis.interval or 4)), 1)
+    structure = Structure.measure(volume, relative_impedance, [w.place for w in wells], factor)
+    n_samples, hop = volume.axis.n_samples, structure.hop
+
+    def background(rows: Integers, columns: Integers) -> Floats:
+        near = structure.near_traces(rows, columns)
+        weights = near.fade / ((near.offsets**2).sum(axis=0) + np.float32(0.25))
+        weights /= weights.sum(axis=0)
+        total = np.zeros((len(rows), n_samples), np.float32)
+        for well, shifts, weight in zip(near.wells, near.shifts, weights, strict=True):
+            times = at_samples(shifts, hop)[:, :n_samples] + np.arange(n_samples, dtype=np.float32)
+            total += at_samples(weight, hop)[:, :n_samples] * interpolated(logs[well[:, 0]], times)
+        return total
 
     return background
 

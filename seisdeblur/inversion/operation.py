@@ -98,7 +98,10 @@ class Invert(Operation):
         traces = core.grid(self.volume.grid).traces.ravel()
         read = self._seismic.read(traces)
         values, null = read[0][:, core.window], read[1][:, core.window]
-        background = self._background(traces)[:, core.window]
+        background = self._background(
+            *np.reshape(np.meshgrid(core.rows, core.columns, indexing="ij"), (2, -1))
+        )
+        background = background[:, core.window]
         empty = null | np.isnan(background)
         background = bridged(background)
         with np.errstate(over="ignore", invalid="ignore"):

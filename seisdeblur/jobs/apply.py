@@ -9,6 +9,8 @@ from seisdeblur.deblurring.network import running_networks
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
 from seisdeblur.deblurring.survey import Survey, measure_survey
+from seisdeblur.deblurring.wells.logs import PlacedLog, from_wells
+from seisdeblur.deblurring.wells.operation import WithWells
 from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.stream import count_threads
 from seisdeblur.engine.task import Finished, Run, Task
@@ -28,7 +30,7 @@ from seisdeblur.quality.records import Provenance
 from seisdeblur.quality.sums import Tally
 from seisdeblur.quality.views import Result, Views
 from seisdeblur.records import as_json, from_plain
-from seisdeblur.wells.ties import Crossing, usable_wells
+from seisdeblur.wells.ties import Crossing, usable_wells, well_files
 from seisdeblur.wells.well import read_wells
 
 log = logging.getLogger(__name__)
@@ -48,6 +50,7 @@ class Request:
     wells: Path | None = None
     seismic: Path | None = None
     wavelet: Path | None = None
+    use_wells: bool = False
 
     @property
     def targets(self) -> dict[str, Path]:
@@ -78,6 +81,8 @@ class _Inputs:
     views: Views
     truth: Masked | None
     seismic: Volume | None
+    logs: list[PlacedLog] | None  # to be used
+    files: dict[str, Path]  # all that the result depends on
     warnings: list[str]
 
 
@@ -90,13 +95,13 @@ def apply(request: Request, run: Run) -> Outcome | None:
         inputs.survey.impedance.volume,
         inputs.piece,
         request.targets,
-        request.inputs,
+        inputs.files,
         request.reading,
         keep={"std": inputs.views.with_uncertainty},
         observer=Tally(inputs.survey.scaling.unit, inputs.truth),
     )
     if run.merge:
-        recipe = DeblurRecipe.of(inputs.model.sha256, request.options)
+        recipe = DeblurRecipe.of(inputs.model.sha256, request.options, request.use_wells)
         return _describe(request, inputs, merge_to_files(recipe, task, run), run)
     finished = _deblur(request, inputs, task, run)
     return _describe(request, inputs, finished, run) if finished else None
@@ -107,6 +112,8 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
         raise SeisdeblurError(
             f"{request.wavelet}: a wavelet is of use only with seismic. Add --seismic."
         )
+    if request.use_wells and not request.wells:
+        raise SeisdeblurError("--use-wells: needs a table of wells. Add --wells.")
     model = load_model(request.model)
     if request.uncertainty:
         model.require_uncertainty()
@@ -134,23 +141,33 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
             f"{volume.name}: every sample in that piece is null. Choose another piece."
         )
     crossings: list[Crossing] = []
+    logs, files = None, request.inputs
     if request.wells:
         wells = read_wells(request.wells, volume)
-        protect(*(path for well in wells for path in well.files))
-        crossings, left_out = usable_wells(request.wells, wells, survey.impedance, piece)
+        protect(*well_files(request.wells, wells).values())
+        # Wells outside a piece still bear on it, so that it equals that part of the whole.
+        searched = Piece.of(volume) if request.use_wells else piece
+        crossings, left_out = usable_wells(request.wells, wells, survey.impedance, searched)
         warnings += left_out
+        if request.use_wells:
+            logs = from_wells(crossings, survey.factor)
+            files |= well_files(request.wells, wells)
+            crossings = [Crossing.of(each.well, survey.impedance, piece) for each in crossings]
+            crossings = [each for each in crossings if each.is_usable]
     views = Views.around(sample, volume, piece, crossings)
     known = Masked(truth, survey.scaling.kind) if truth else None
-    return _Inputs(model, survey, piece, views, known, seismic, warnings)
+    return _Inputs(model, survey, piece, views, known, seismic, logs, files, warnings)
 
 
 def _deblur(request: Request, inputs: _Inputs, task: Task, run: Run) -> Finished | None:
     wavelet = read_wavelet(request.wavelet, task.volume.axis.interval) if request.wavelet else None
     with running_networks():
-        operation = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
-        facts, threads = operation.facts, count_threads(operation, run.memory_mb)
-        if facts.seismic and facts.seismic.warning:
-            log.warning("%s: %s", request.source, facts.seismic.warning)
+        blind = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
+        threads = count_threads(blind, run.memory_mb)
+        operation = blind if inputs.logs is None else WithWells(blind, inputs.survey, inputs.logs)
+        facts = operation.facts
+        for warning in facts.warnings:
+            log.warning("%s: %s", request.source, warning)
         log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)
         return run_to_files(operation, task, run)
 
@@ -177,9 +194,9 @@ def _describe(request: Request, inputs: _Inputs, finished: Finished, run: Run) -
 def _circumstances(
     request: Request, inputs: _Inputs, finished: Finished, run: Run
 ) -> Circumstances:
-    """The precision and the seismic's fit are those of the runs that did the work."""
+    """The precision, and the use of seismic and wells, are those of the runs that did the work."""
     facts = [from_plain(DeblurFacts, each) for each in finished.facts]
-    model, fit = inputs.model, facts[0].seismic
+    model, found = inputs.model, facts[0]
     provenance = Provenance(
         version=__version__,
         model=model.name,
@@ -191,10 +208,11 @@ def _circumstances(
         output=request.target.name,
     )
     seismic = Masked(inputs.seismic, "relative") if inputs.seismic else None
-    warnings = list(inputs.warnings)
-    if fit and fit.warning:
-        warnings.append(fit.warning)
-        if run.merge:  # so far it is only in the logs of the shards
-            log.warning("%s: %s", request.source, fit.warning)
+    warnings = inputs.warnings + found.warnings
+    if run.merge:  # so far they are only in the logs of the shards
+        for warning in found.warnings:
+            log.warning("%s: %s", request.source, warning)
     unit = inputs.survey.scaling.unit
-    return Circumstances(provenance, unit, model.has_uncertainty, seismic, fit, warnings)
+    return Circumstances(
+        provenance, unit, model.has_uncertainty, seismic, found.seismic, found.wells, warnings
+    )

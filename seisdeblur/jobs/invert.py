@@ -28,7 +28,7 @@ from seisdeblur.physics import wavelets
 from seisdeblur.quality.inversion import Provenance, assess_inversion
 from seisdeblur.quality.views import Result
 from seisdeblur.records import as_json
-from seisdeblur.wells.ties import Crossing, usable_wells
+from seisdeblur.wells.ties import Crossing, usable_wells, well_files
 from seisdeblur.wells.well import Well, read_wells
 
 log = logging.getLogger(__name__)
@@ -134,19 +134,23 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
         raise SeisdeblurError(
             f"{volume.name}: every sample is null or zero. Check the export, --null and the piece."
         )
-    seismic, wells = without_wild_samples(volume), []
+    seismic = without_wild_samples(volume)
+    crossings: list[Crossing] = []
     if request.wells:
         listed = read_wells(request.wells, volume)
-        well_files = [path for well in listed for path in well.files]
-        files |= {f"well file {number}": path for number, path in enumerate(well_files, 1)}
+        files |= well_files(request.wells, listed)
         protect()
         crossings, left_out = usable_wells(request.wells, listed, seismic, Piece.of(volume))
-        wells = [crossing.well for crossing in crossings]
         warnings += left_out
+    wells = [crossing.well for crossing in crossings]
+    tied = [each for each in crossings if each.well.tied is not False] or crossings
+    warnings += _untied(wells)
 
     wavelet = _wavelet(request.wavelet, volume.axis.interval) if request.wavelet else None
     if wavelet is None or wells:
-        calibrated = calibration.from_wells(seismic, wells, piece.samples, wavelet, request.noise)
+        calibrated = calibration.from_wells(
+            seismic, [each.well for each in tied], piece.samples, wavelet, request.noise
+        )
     else:
         calibrated = calibration.from_seismic(seismic, wavelet, request.noise)
     if request.background:
@@ -154,18 +158,29 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
         trend = background.from_file(model)
         warnings += model.warnings + _gaps(request.background, trend, seismic, piece, sample)
     else:
-        trend = background.from_wells(wells, volume)
+        trend = background.from_wells(tied)
     warnings += calibrated.warnings
     return _Inputs(seismic, piece, sample, wells, trend, calibrated, files, warnings)
+
+
+def _untied(wells: list[Well]) -> list[str]:
+    names = [well.name for well in wells if well.tied is False]
+    if wells and len(names) == len(wells):
+        return [
+            "No well is tied. All are used, since there is nothing else. The background bears a "
+            "poor tie, but the wavelet and the size of contrasts are in doubt."
+        ]
+    return [f"Well {name} is not used: its table says that it is not tied." for name in names]
 
 
 def _gaps(
     path: Path, trend: background.Background, seismic: Masked, piece: Piece, sample: Integers
 ) -> list[str]:
     """Refuse a background that misses the piece, and warn of one that misses part of it."""
-    traces = piece.grid(seismic.volume.grid).traces.flat[sample]
-    live = ~seismic.read(traces)[1][:, piece.window]
-    share = (live & ~np.isnan(trend(traces)[:, piece.window])).sum() / max(live.sum(), 1)
+    rows, columns = np.divmod(sample, len(piece.columns))
+    cells = rows + piece.rows.start, columns + piece.columns.start
+    live = ~seismic.read(seismic.volume.grid.traces[cells])[1][:, piece.window]
+    share = (live & ~np.isnan(trend(*cells)[:, piece.window])).sum() / max(live.sum(), 1)
     if share < 0.001:
         raise SeisdeblurError(
             f"{path}: has no positive values where the seismic has data, in the piece and window "

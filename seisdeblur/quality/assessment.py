@@ -15,6 +15,7 @@ from seisdeblur.quality import records, summary
 from seisdeblur.quality.metrics import decibels, ffti, frequency_scale, upper_frequency
 from seisdeblur.quality.sums import Sums
 from seisdeblur.quality.views import Result, Section, Traces, Views
+from seisdeblur.wells.left_out import WellUse
 from seisdeblur.wells.ties import Track, tie
 
 
@@ -32,6 +33,7 @@ class Circumstances:
     has_std: bool
     seismic: Masked | None
     fit: SeismicFit | None
+    use_of_wells: WellUse | None
     warnings: list[str]
 
 
@@ -49,18 +51,21 @@ class Assessment:
 def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
     sums, factor = Sums(**result.finished.sums), run.provenance.coarsening
     sample, section = result.traces(views.sample), result.section(views.line, run.has_std)
+    used = {well.name for well in run.use_of_wells.used} if run.use_of_wells else set()
     ties = [
         tie(
             well,
             result.along(well, "result"),
             result.along(well, "std") if run.has_std else None,
             factor,
+            well.well.name in used,
         )
         for well in views.wells
     ]
     scale, frequency_unit = frequency_scale(section.axis)
     metrics = records.Metrics(
         format_version=records.FORMAT_VERSION,
+        use_of_wells=run.use_of_wells,
         input=_input(result, sums),
         change=_change(sums, run.unit, sample, factor),
         bandwidth=records.Bandwidth(
@@ -159,7 +164,9 @@ def _seismic(
             for z in (sample.before.astype(float), sample.after.astype(float))
         )
     used = fit.wavelet is not None
-    return records.Seismic(used, before, after, fit.source, fit.polarity, fit.shift, fit.scale)
+    return records.Seismic(
+        used, before, after, fit.source, fit.polarity, fit.shift, fit.scale, fit.weight
+    )
 
 
 def _misfit(model: Floats, seismic: Floats, wavelet: Floats) -> float | None:

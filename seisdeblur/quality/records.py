@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from seisdeblur.wells.left_out import WellUse
 from seisdeblur.wells.ties import Tie
 
 FORMAT_VERSION = 1
@@ -62,6 +63,7 @@ class Seismic:
     polarity: int | None
     shift_samples: float | None
     scale: float | None
+    weight: float
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class Provenance:
 @dataclass(frozen=True)
 class Metrics:
     format_version: int
+    use_of_wells: WellUse | None
     input: Input
     change: Change
     bandwidth: Bandwidth

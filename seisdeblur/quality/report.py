@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from seisdeblur.quality import figures
 from seisdeblur.quality.assessment import Assessment
-from seisdeblur.quality.summary import number, sentences
+from seisdeblur.quality.summary import sentences
+from seisdeblur.records import number
 
 
 def png(figure: Figure) -> bytes:

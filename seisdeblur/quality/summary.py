@@ -1,11 +1,10 @@
 """The plain sentences and warnings that open a report."""
 
-import math
-
 from seisdeblur.quality.metrics import upper_frequency
 from seisdeblur.quality.records import Metrics
 from seisdeblur.quality.sums import Sums
 from seisdeblur.quality.views import Traces
+from seisdeblur.records import number
 from seisdeblur.wells.ties import Tie
 
 _LARGE_DRIFT_PERCENT = 3
@@ -23,11 +22,14 @@ def looks_sharp(sums: Sums, sample: Traces, strength: float) -> bool:
 def result_warnings(metrics: Metrics) -> list[str]:
     wells = metrics.wells
     warnings = [f"The tie at well {w.name} got worse." for w in wells if w.verdict == "got worse"]
-    if outside := [w.name for w in wells if w.coverage is not None and w.coverage < _LOW_COVERAGE]:
+    coverages = {w.name: w.coverage for w in wells}
+    if use := metrics.use_of_wells:  # the band is tested by a well only when that is left out
+        coverages |= {w.name: w.left_out.coverage if w.left_out else None for w in use.used}
+    if outside := [n for n, c in coverages.items() if c is not None and c < _LOW_COVERAGE]:
         warnings.append(
             f"At {', '.join(outside)} the log often lies outside the 90 % band: the true error is "
-            "larger than the model predicts. The band leaves out errors of the tie and of the "
-            "low-frequency model."
+            "larger than the model predicts. The band leaves out errors of the tie, and gross "
+            "ones of the low-frequency model."
         )
     if metrics.uncertainty and (untested := [w.name for w in wells if w.coverage is None]):
         warnings.append(
@@ -45,7 +47,8 @@ def result_warnings(metrics: Metrics) -> list[str]:
 def sentences(metrics: Metrics) -> list[str]:
     change, band = metrics.change, metrics.bandwidth
     steps = change.vertical_difference_percent
-    lines = [
+    lines = [metrics.use_of_wells.sentence] if metrics.use_of_wells else []
+    lines += [
         f"Impedance changed by {change.rms_percent:.2f} % (RMS), and its low-frequency trend by "
         f"{change.trend_drift_percent:.2f} %. The contrast between vertical neighbours "
         f"{'rose' if steps >= 0 else 'fell'} by {abs(steps):.1f} %, and the upper frequency went "
@@ -57,7 +60,7 @@ def sentences(metrics: Metrics) -> list[str]:
             f"Against the truth, the RMS error went from {number(truth.rmse_before)} to "
             f"{number(truth.rmse_after)}{gain}."
         )
-    else:
+    elif not (metrics.use_of_wells and metrics.use_of_wells.left_out):
         lines.append(
             "No truth was given, so this report measures change, not accuracy. A sharper image is "
             "not proof of a truer one."
@@ -65,22 +68,26 @@ def sentences(metrics: Metrics) -> list[str]:
     if metrics.uncertainty:
         lines.append(
             f"The model puts the remaining error at {metrics.uncertainty.rms_percent:.1f} % (RMS). "
-            "It learned that on synthetic rock, and cannot see a wrong low-frequency model or a "
-            "wrong well tie."
+            "It learned that on synthetic surveys with field-like noise. It allows for a usual "
+            "error of the low-frequency model, but not for a gross one, or for a wrong well tie."
         )
-    lines += map(_at_well, metrics.wells)
+    lines += [_at_well(well) for well in metrics.wells if well.verdict != "proves nothing"]
     if metrics.seismic and metrics.seismic.used:
-        lines.append(
-            "The seismic was used. The inversion had already fitted it, noise and all, so a closer "
-            "fit is no evidence of a better result."
-        )
+        lines.append(_of_seismic(metrics.seismic.weight))
     return lines
 
 
-def number(value: float | None) -> str:
-    if value is None or not math.isfinite(value):
-        return "not defined"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+def _of_seismic(weight: float) -> str:
+    if not weight:
+        return (
+            "The seismic belongs to this volume, but has nothing to add: what the result leaves "
+            "unexplained follows the beds, so it cannot be told from noise that the inversion has "
+            "already fitted. The result is the same as without it."
+        )
+    return (
+        f"The seismic was used, at a weight of {weight:.2f}. The inversion had already fitted it, "
+        "noise and all, so a closer fit is no evidence of a better result."
+    )
 
 
 def _at_well(well: Tie) -> str:

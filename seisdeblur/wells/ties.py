@@ -18,7 +18,7 @@ from seisdeblur.wells.well import Well
 
 log = logging.getLogger(__name__)
 
-Verdict = Literal["improved", "got worse", "cannot be told apart"]
+Verdict = Literal["improved", "got worse", "cannot be told apart", "proves nothing"]
 
 FEWEST_SAMPLES = 12
 _MOST_SHIFT = 10  # samples of the coarse grid
@@ -58,8 +58,17 @@ class Crossing:
         return ~np.isnan(self.values)
 
     @property
+    def is_usable(self) -> bool:
+        return bool(self.shared.sum() >= FEWEST_SAMPLES)
+
+    @property
     def cells(self) -> Integers:
         return np.unique(self._cell_of_each_sample())
+
+    @property
+    def place(self) -> Integers:
+        """(2, n_samples): the well's row and column in the whole grid; -1 where they don't meet."""
+        return np.where(self.shared, [self.well.rows, self.well.columns], -1)
 
     def curve(self, traces: Floats) -> Floats:
         """Like `values`, from another volume's (len(cells), len(piece.samples))."""
@@ -120,7 +129,7 @@ def usable_wells(
     usable, warnings = [], []
     for well in wells:
         crossing = Crossing.of(well, source, piece)
-        if crossing.shared.sum() >= FEWEST_SAMPLES:
+        if crossing.is_usable:
             usable.append(crossing)
             log.info("Well %s: %s.", well.name, "; ".join(well.notes))
         else:
@@ -136,6 +145,12 @@ def usable_wells(
     return usable, warnings
 
 
+def well_files(table: Path, wells: list[Well]) -> dict[str, Path]:
+    """All that the wells were read from, under the names that a recipe gives them."""
+    paths = [path for well in wells for path in well.files]
+    return {"table of wells": table} | {f"well file {n}": path for n, path in enumerate(paths, 1)}
+
+
 def inverted_tie(crossing: Crossing, impedance: Floats) -> InvertedTie:
     well, known = crossing.well, impedance > 0
     if known.sum() < FEWEST_SAMPLES:
@@ -144,20 +159,30 @@ def inverted_tie(crossing: Crossing, impedance: Floats) -> InvertedTie:
     return InvertedTie(well.name, correlation(logged[known], impedance[known]), well.notes)
 
 
-def tie(crossing: Crossing, after: Floats, std: Floats | None, factor: int) -> tuple[Tie, Track]:
+def logs_in_units(crossings: list[Crossing], factor: int) -> Floats:
+    """(n_wells, n_samples): the logs where they meet the volume, at one scale for all."""
+    logs = np.array([_comparable_log(each, 0, factor) for each in crossings])
+    values = np.array([each.values for each in crossings])
+    shared, relative = ~np.isnan(values), crossings[0].source.kind == "relative"
+    return np.where(shared, logs * _log_scale(logs[shared], values[shared], relative)[0], np.nan)
+
+
+def tie(
+    crossing: Crossing, after: Floats, std: Floats | None, factor: int, used: bool = False
+) -> tuple[Tie, Track]:
     """Compare the log with the input and with its result.
 
     Args:
         after, std: the result and its standard deviation along the well, as (n_samples,).
         factor: how many samples make one at the volume's bandwidth.
+        used: whether the result was made with this log.
     """
     well, volume = crossing.well, crossing.source.volume
     before, shared = crossing.values, crossing.shared
     relative = crossing.source.kind == "relative"
 
     def log_at(shift: float) -> Floats:
-        logged = well.averaged(volume, shift)
-        return logged - trend(logged, TREND_SAMPLES * factor) if relative else logged
+        return _comparable_log(crossing, shift, factor)
 
     def shifted(curve: Floats, shift: float) -> float:
         moved = log_at(shift)
@@ -184,7 +209,9 @@ def tie(crossing: Crossing, after: Floats, std: Floats | None, factor: int) -> t
         correlation_before_shifted=shifted(before, best),
         correlation_after_shifted=shifted(after, best),
         coverage=coverage,
-        verdict=verdict(logged[shared], before[shared], after[shared], factor),
+        verdict="proves nothing"
+        if used
+        else verdict(logged[shared], before[shared], after[shared], factor),
         assumed=[*well.notes, note],
     )
     band = None if coverage is None else std
@@ -215,6 +242,12 @@ def verdict(logged: Floats, before: Floats, after: Floats, factor: int = 1) -> V
     if likeness + closeness > 0 and rmse(logged, after) <= error:
         return "improved"
     return "got worse" if likeness + closeness < 0 else "cannot be told apart"
+
+
+def _comparable_log(crossing: Crossing, shift: float, factor: int) -> Floats:
+    logged = crossing.well.averaged(crossing.source.volume, shift)
+    relative = crossing.source.kind == "relative"
+    return logged - trend(logged, TREND_SAMPLES * factor) if relative else logged
 
 
 def _log_scale(logged: Floats, values: Floats, relative: bool) -> tuple[float, str]:

@@ -1,0 +1,1 @@
+"""Carrying what the logs have, and the result lacks, along the beds."""

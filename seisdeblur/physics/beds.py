@@ -1,0 +1,147 @@
+"""Following the beds outwards from one trace, through a line or a cube of any size.
+
+The beds are followed on a lattice that is dense near that trace and sparse far from it, ring by
+ring. The dips from the ring before say where each bed should be, and a match with the first trace
+corrects that. So errors do not add up, and a bed that was lost at a fault is found again.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.physics import warping
+from seisdeblur.physics.resampling import coarsened
+
+Reader = Callable[[Integers, Integers], Floats]
+"""From (n,) rows and columns of the grid to (n, n_samples) of ln(impedance), NaN where null."""
+
+_MOST_THROW = 24  # samples
+_STEEPEST = 1.5  # samples a trace
+_LINE_SPACING, _CUBE_SPACING = (2, 0.04), (4, 0.15)  # in traces, and its growth with distance
+_LATTICES_AT_ONCE = 32  # of a line, whose rings of two traces would leave NumPy idle
+_DIP = warping.Costs(pull=0.002, release=0.1, strain=0.15, fault=1.0)
+_MATCH = warping.Costs(pull=0.015, release=0.2, strain=0.15, fault=0.8)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Rising rows and columns of the grid, and the index in each of the first trace."""
+
+    rows: Integers
+    columns: Integers
+    origin: tuple[int, int]
+
+    @classmethod
+    def around(cls, cell: Integers, rows: range, columns: range) -> "Lattice":
+        spacing, growth = _CUBE_SPACING if min(len(rows), len(columns)) > 1 else _LINE_SPACING
+        offsets = [0]
+        while offsets[-1] < max(len(rows), len(columns)):
+            offsets.append(offsets[-1] + spacing + int(growth * offsets[-1]))
+        down, across = (
+            np.unique((start + np.outer([-1, 1], offsets)).clip(span.start, span.stop - 1))
+            for start, span in zip(cell, (rows, columns), strict=True)
+        )
+        return cls(
+            down, across, (int(down.searchsorted(cell[0])), int(across.searchsorted(cell[1])))
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    def nodes(self) -> tuple[Integers, Integers, Integers]:
+        """Row by row: (n, 2) cells, (n,) rings, and (n, 3) neighbours in the ring before."""
+        index = np.indices(self.shape).reshape(2, -1).T
+        rings = np.abs(index - self.origin).max(axis=1)
+        inner = np.maximum(rings - 1, 0)[:, None]
+        low = np.maximum(self.origin - inner, 0)
+        high = np.minimum(self.origin + inner, np.array(self.shape) - 1)
+        parents = [(index + side).clip(low, high) @ (self.shape[1], 1) for side in (0, -1, 1)]
+        cells = np.stack([self.rows[index[:, 0]], self.columns[index[:, 1]]], axis=1)
+        return cells, rings, np.stack(parents, axis=1)
+
+
+@dataclass(frozen=True)
+class Beds:
+    """Where the beds of every trace lie in the lattice's first trace.
+
+    Attributes:
+        shifts: (*lattice.shape, n_knots), in samples, as in `warping`.
+    """
+
+    lattice: Lattice
+    shifts: Floats
+
+    def at(self, rows: Integers, columns: Integers) -> Floats:
+        """(n, n_knots), at cells of (n, 1), or of (n, n_knots) for paths that are not vertical."""
+        knots = np.arange(self.shifts.shape[-1])
+        total: Floats = np.zeros(1, np.float32)
+        for row, row_share in _between(self.lattice.rows, rows):
+            for column, share in _between(self.lattice.columns, columns):
+                total = total + row_share * share * self.shifts[row, column, knots]
+        return total
+
+
+def follow_beds(read: Reader, lattices: Sequence[Lattice], factor: int = 1) -> list[Beds]:
+    """`factor` samples make one at the data's bandwidth, and knots lie as much further apart."""
+    is_cube = any(min(lattice.shape) > 1 for lattice in lattices)
+    count, beds = 1 if is_cube else _LATTICES_AT_ONCE, []
+
+    def curvatures(cells: Integers) -> Floats:
+        return warping.with_unit_power(warping.curvature(coarsened(read(*cells.T), factor)))
+
+    for some in (lattices[first : first + count] for first in range(0, len(lattices), count)):
+        cells, rings, parents = (
+            np.concatenate(parts) for parts in zip(*(each.nodes() for each in some), strict=True)
+        )
+        sizes = [np.prod(each.shape) for each in some]
+        starts = np.cumsum([0, *sizes[:-1]])
+        parents += np.repeat(starts, sizes)[:, None]
+        # In a cube three neighbours vote, so that one mistake does not run on as a streak.
+        shifts = factor * _outwards(curvatures, cells, rings, parents[:, : 3 if is_cube else 1])
+        parts = zip(some, np.split(shifts, starts[1:]), strict=True)
+        beds += [Beds(lattice, part.reshape(*lattice.shape, -1)) for lattice, part in parts]
+    return beds
+
+
+def _outwards(
+    read: Callable[[Integers], Floats], cells: Integers, rings: Integers, parents: Integers
+) -> Floats:
+    """(n_nodes, n_knots). Only two rings of traces and the first traces are held at a time."""
+    before = np.flatnonzero(rings == 0)
+    inner = origins = read(cells[before])
+    shifts = np.zeros((len(cells), warping.n_knots(inner.shape[1])), np.float32)
+    for ring in range(1, rings.max() + 1):
+        own = np.flatnonzero(rings == ring)
+        traces, neighbours = read(cells[own]), before.searchsorted(parents[own].T)
+        gap = np.abs(cells[parents[own, 0]] - cells[own]).max()
+        guesses = _by_dips(
+            np.tile(traces, (len(neighbours), 1)),
+            inner[neighbours.ravel()],
+            shifts[before[neighbours.ravel()]],
+            gap,
+        )
+        expected = np.median(guesses.reshape(*neighbours.shape, -1), axis=0)
+        origins = origins[neighbours[0]]
+        matched = warping.best_shifts(traces, origins, expected, _MOST_THROW, _MATCH)
+        shifts[own] = warping.smoothed_between_faults(matched)
+        dead = np.isnan(traces).all(axis=1, keepdims=True)  # it hands on the last live trace
+        before, inner = own, np.where(dead, inner[neighbours[0]], traces)
+    return shifts
+
+
+def _by_dips(traces: Floats, neighbours: Floats, shifts: Floats, gap: int) -> Floats:
+    """The shifts of traces, from those of their neighbours `gap` traces away."""
+    most = int(min(_STEEPEST * gap + 1, _MOST_THROW))
+    dips = warping.best_shifts(traces, neighbours, np.zeros_like(shifts), most, _DIP)
+    return dips + warping.interpolated(shifts, np.arange(shifts.shape[1]) + dips / warping.HOP)
+
+
+def _between(lattice: Integers, wanted: Integers) -> list[tuple[Integers, Floats]]:
+    """The node on each side, and its share."""
+    place = np.interp(wanted, lattice, np.arange(len(lattice)))
+    before = place.astype(int)
+    share = (place - before).astype(np.float32)
+    return [(before, 1 - share), (np.minimum(before + 1, len(lattice) - 1), share)]
