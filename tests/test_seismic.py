@@ -6,6 +6,8 @@ from helpers import assert_same, gain, read_json, read_segy, write_las, write_se
 from scipy import ndimage, signal
 
 from seisdeblur import deblur
+from seisdeblur.deblurring.data_step import step_gain, step_weight
+from seisdeblur.deblurring.residuals import Powers, Residuals
 from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.volume import ReadOptions
@@ -34,6 +36,55 @@ def test_seismic_raises_the_gain_whatever_its_scale_and_polarity(damped):
     assert gain(truth, blurred, guided) > blind + 0.5
     assert gain(truth, blurred, deblur(blurred, seismic=seismic)) > blind + 0.3
     assert_same(deblur(blurred, seismic=-1e4 * seismic, wavelet=wavelet, tile=17), guided, 1e-3)
+
+
+def test_blocks_of_a_cube_equal_the_whole_with_seismic(survey):
+    """The cube is wider than the halo of the network, so the last step's own halo counts."""
+    impedance, seismic = (
+        np.pad(part[:, :36, :48], ((0, 26), (0, 0), (0, 0)), "symmetric")
+        for part in (survey.impedance, survey.seismic)
+    )
+    whole = deblur(impedance, seismic=seismic, wavelet=survey.wavelet)
+    assert not np.array_equal(whole, deblur(impedance))
+    assert_same(deblur(impedance, seismic=seismic, wavelet=survey.wavelet, tile=18), whole)
+
+
+def test_seismic_whose_noise_follows_the_beds_changes_nothing(cli, no_figures):
+    rng = np.random.default_rng(6)
+    truth = np.log(demo_earth(rng, (1, 64, 192))[0])
+    operator = forward.forward_matrix(wavelets.ricker(0.1, 30), 192)
+    seismic = ndimage.gaussian_filter1d(truth @ operator.T, 2, axis=0)
+    seismic += 0.5 * np.roll(seismic, 37, axis=1)  # a multiple
+    background = ndimage.gaussian_filter(truth, 15)
+    np.save("in.npy", np.exp(inversion.least_squares(operator, seismic, background, 0.1, 0.3)))
+    np.save("seismic.npy", seismic)
+    outcome = cli("apply", "in.npy", "out.npy", "--seismic", "seismic.npy")
+    facts = read_json("out.metrics.json")["seismic"]
+    assert (facts["used"], facts["weight"]) == (True, 0)
+    assert "nothing to add" in outcome.out
+    np.testing.assert_array_equal(np.load("out.npy"), deblur(np.load("in.npy")))
+
+
+@pytest.mark.parametrize(
+    ("random_share", "boldness", "taken"), [(1, 2, True), (0.03, 2, False), (1, 0.3, False)]
+)
+def test_a_step_needs_random_noise_and_a_clean_inversion(random_share, boldness, taken):
+    powers = Powers(total=np.ones(9), unshared=np.full(9, random_share))
+    assert (step_weight(powers, boldness) > 0) == taken
+
+
+def test_a_step_equals_the_bayesian_estimate_from_dense_matrices():
+    """Far from the ends, with white noise. The step takes the noise to be 13 % stronger."""
+    rng, wavelet, n = np.random.default_rng(0), wavelets.ricker(0.1, 20), 200
+    seismic = rng.normal(size=(1, 1, n)).astype("f4")
+    residuals = Residuals(wavelet, n, 1)
+    noise = np.full(len(residuals.forward), 0.05**2)
+    gain = step_gain(residuals.forward, Powers(noise, noise), 0.1, residuals.n, 1)
+    step = residuals.filtered(np.zeros_like(seismic), seismic, gain)
+    operator, prior = forward.forward_matrix(wavelet, n), inversion.prior_covariance(n, 0.1, 2)
+    covariance = operator @ prior @ operator.T + 1.13 * 0.05**2 * np.eye(n)
+    expected = prior @ operator.T @ np.linalg.solve(covariance, seismic[0, 0])
+    assert_same(step[0, 0, 70:130], expected[70:130], 0.02)
 
 
 @pytest.mark.parametrize("given", [False, True])
