@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import torch
 from helpers import assert_same, gain, rms
-from scipy import ndimage, signal
+from scipy import fft, ndimage, signal
 
 from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.deblurring.predictor import Predictor
@@ -103,6 +103,24 @@ def test_relative_impedance_warns_and_keeps_only_its_padding(cube, caplog):
 def test_impedance_with_a_steep_low_cut_gains(truth, cube):
     trend = signal.sosfiltfilt(signal.butter(3, 6, fs=250, output="sos"), cube[0])
     assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 2
+
+
+def test_a_trend_that_was_cut_is_not_put_back_inside_a_thick_block(cube):
+    salt = cube[0] + 6000 * ndimage.gaussian_filter1d(1.0 * (np.arange(112) > 40), 1.5)
+    relative = signal.sosfiltfilt(signal.butter(3, 8, "high", fs=250, output="sos"), salt)
+    power = (fft.dct(deblur(relative) - relative) ** 2).sum(axis=0)
+    assert power[:3].sum() < 1e-4 * power.sum()  # below 3 Hz
+
+
+def test_samples_beside_a_gap_do_not_get_worse(truth, cube):
+    errors = []
+    for top in range(20, 90, 10):
+        section = cube[0].copy()
+        section[10:30, top : top + 10] = np.nan
+        beside = np.s_[10:30, [top - 1, top + 10]]
+        errors.append([(image - truth[0])[beside] for image in (section, deblur(section))])
+    before, after = np.swapaxes(errors, 0, 1)
+    assert rms(after) < rms(before)
 
 
 def test_direction_does_not_matter(cube):

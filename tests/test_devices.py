@@ -128,7 +128,7 @@ def test_traces_are_read_and_written_in_runs(by_crossline, steps, cube, cli, no_
 class Mean:
     """A stage that sees `halo` traces to each side."""
 
-    stride, reach = (1, 1), 0
+    stride, reach, copies = (1, 1), 0, 4
 
     def __init__(self, halo):
         self.halo = halo

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdeblur.arrays import Floats
+from seisdeblur.deblurring.low_cut import LowCut
 from seisdeblur.deblurring.network import NetworkStage
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
 from seisdeblur.deblurring.seismic import seismic_stage
@@ -66,6 +67,9 @@ class Deblur(Operation):
         network = NetworkStage.of(model.network, survey, options)
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
+        # Files of the 2-D network keep the results that they were released with.
+        if survey.scaling.kind == "relative" and model.network.config.architecture == "neighbours":
+            stage = LowCut(stage, survey.traces)
         sweeps = [Sweep(survey, stage, axis, network.on_gpu) for axis in network.directions]
         # The last sweep writes the outputs, so it is the one that runs as the file does.
         if runs_down(Piece.of(self.volume), self.volume):
