@@ -174,16 +174,22 @@ def truth_at_1_ms():
 
 
 def a_cube():
+    """A round dome has no direction, so neither should its correction."""
     rng = np.random.default_rng(804)
-    truth = demo_earth(rng, (48, 160, 128))
-    blurred = inverted(rng, truth).impedance
-    ways = {"default": {}, "fast": {"fast": True}}
-    for name, keywords in ways.items():
-        print(f"cube, {name}: {gain(truth, blurred, deblur(blurred, **keywords)):+.2f} dB")
-    print(
-        "cube, as separate lines: "
-        f"{gain(truth, blurred, np.array([deblur(line) for line in blurred])):+.2f} dB"
-    )
+    x, y = np.indices((64, 64)) - 31.5
+    depth = np.arange(128) + 12 * np.exp(-(x**2 + y**2) / 900)[..., None]
+    dome = np.interp(depth, np.arange(160), layered_earth(rng, 8, 160)[0]).astype(np.float32)
+    for name, truth in {"dome": dome, "channel and fault": demo_earth(rng, (48, 160, 128))}.items():
+        blurred = inverted(rng, truth).impedance
+        result = deblur(blurred)
+        turned = deblur(blurred.swapaxes(0, 1)).swapaxes(0, 1)
+        steps = [np.diff(np.log(result / blurred), axis=axis) for axis in (0, 1)]
+        print(
+            f"{name}: {gain(truth, blurred, result):+.2f} dB, transposed "
+            f"{gain(truth, blurred, turned):+.2f}; roughness of the correction across inlines "
+            f"over that along them {steps[0].std() / steps[1].std():.3f}; between the network's "
+            f"cells over that within them {steps[1][:, 1::2].std() / steps[1][:, ::2].std():.3f}"
+        )
 
 
 if __name__ == "__main__":

@@ -191,10 +191,13 @@ def test_a_full_disk_is_named_before_and_during_the_run(
     np.testing.assert_array_equal(read_segy("out.sgy"), deblur(cube))
 
 
-KILLED_MIDWAY = """
+SMALL_BLOCKS = 230_400  # values, for cores of 20 x 20 traces of 48 samples
+KILLED_MIDWAY = f"""
 import os, sys
 from seisdeblur.cli import console, main
+from seisdeblur.deblurring import sweep
 from seisdeblur.engine import files
+sweep._BLOCK_VALUES = {SMALL_BLOCKS}
 files.SECONDS_BETWEEN_SAVES = 0
 def progress(done, total):
     if done > 0.6 * total:
@@ -204,14 +207,15 @@ main.main()
 """
 
 
-def test_a_killed_run_resumes_to_the_same_file(cube, cli, no_figures):
+def test_a_killed_run_resumes_to_the_same_file(cube, cli, no_figures, monkeypatch):
+    monkeypatch.setattr("seisdeblur.deblurring.sweep._BLOCK_VALUES", SMALL_BLOCKS)
     source = write_segy("in.sgy", np.tile(cube[:, :40, :48], (4, 1, 1)))
     killed = subprocess.run(
         [sys.executable, "-c", KILLED_MIDWAY, "apply", source, "out.sgy"], check=False
     )
     assert killed.returncode == -signal.SIGKILL
     assert not Path("out.sgy").exists()
-    assert "Going on from block 4 of 6" in cli("apply", source, "out.sgy").err
+    assert "Going on from block 3 of 4" in cli("apply", source, "out.sgy").err
     cli("apply", source, "unbroken.sgy")
     assert Path("out.sgy").read_bytes() == Path("unbroken.sgy").read_bytes()
     assert numbers_in(read_json("out.metrics.json")) == numbers_in(

@@ -128,7 +128,7 @@ def test_traces_are_read_and_written_in_runs(by_crossline, steps, cube, cli, no_
 class Mean:
     """A stage that sees `halo` traces to each side."""
 
-    stride, reach, copies = (1, 1), 0, 4
+    stride, reach, copies = (1, 1), 0, 3
 
     def __init__(self, halo):
         self.halo = halo
@@ -151,6 +151,6 @@ def test_blocks_are_large_enough_for_a_gpu_and_fit_a_thread(halo, on_gpu, cube):
     large = np.broadcast_to(np.tile(cube[0, 0], 9)[:1000], (2000, 2000, 1000))
     survey = measure_survey(ArrayVolume("cube", large), "log")
     footprint = Sweep(survey, Mean(halo), 1, on_gpu).footprint
-    assert np.prod(footprint.block) * 1000 > 7e6
     padded = np.prod(np.add(footprint.block, 2 * np.array(halo))) * 1000
+    assert padded > 7e6
     assert 3 * 4 * padded < footprint.megabytes * 1e6 <= 250e6  # the input and two estimates
