@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import logging
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, overload
 
 from seisdeblur.errors import SeisdeblurError
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import TypedDict, Unpack
 
     from numpy.typing import ArrayLike
 
     from seisdeblur.arrays import Floats
     from seisdeblur.deblurring.options import Precision
+    from seisdeblur.deblurring.survey import Survey
+    from seisdeblur.engine.operation import Operation
 
     class _Keywords(TypedDict, total=False):
         model: str | Path
@@ -80,6 +85,57 @@ def deblur(
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
     """
+    from seisdeblur.engine.memory import run_in_memory
+
+    with _deblurring(
+        impedance,
+        needs_uncertainty=return_std,
+        model=model,
+        strength=strength,
+        seismic=seismic,
+        wavelet=wavelet,
+        logs=logs,
+        null=null,
+        fast=fast,
+        precision=precision,
+        device=device,
+        tile=tile,
+    ) as opened:
+        names = ["result", "std"] if return_std else ["result"]
+        outputs = [opened.shaped(each) for each in run_in_memory(opened.operation, names, tile)]
+    return (outputs[0], outputs[1]) if return_std else outputs[0]
+
+
+@dataclass(frozen=True)
+class _Opened:
+    """A deblurring of the caller's arrays, ready to run."""
+
+    operation: Operation
+    survey: Survey
+    shape: tuple[int, ...]
+
+    def shaped(self, output: Floats) -> Floats:
+        """From (n_cells, n_samples) to the form of the caller's impedance."""
+        return output.reshape(self.shape)
+
+
+@contextmanager
+def _deblurring(
+    impedance: ArrayLike,
+    *,
+    needs_uncertainty: bool,
+    model: str | Path = "general",
+    strength: float = 1.0,
+    seismic: ArrayLike | None = None,
+    wavelet: ArrayLike | None = None,
+    logs: ArrayLike | None = None,
+    null: float | None = None,
+    fast: bool = False,
+    precision: Precision = "auto",
+    device: str = "auto",
+    tile: int | None = None,
+) -> Iterator[_Opened]:
+    """Check the arrays and keywords of `deblur`. Its operation must be run inside this context."""
     import numpy as np
 
     from seisdeblur.deblurring.network import running_networks
@@ -88,7 +144,6 @@ def deblur(
     from seisdeblur.deblurring.survey import measure_survey
     from seisdeblur.deblurring.wells.logs import from_array
     from seisdeblur.deblurring.wells.operation import WithWells
-    from seisdeblur.engine.memory import run_in_memory
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.wavelet import checked_wavelet
     from seisdeblur.models.file import load_model
@@ -111,7 +166,7 @@ def deblur(
     if wavelet is not None and seismic is None:
         raise SeisdeblurError("wavelet: it is of use only with seismic. Give the seismic too.")
     volume, loaded = as_volume("impedance", impedance), load_model(model)
-    if return_std:
+    if needs_uncertainty:
         loaded.require_uncertainty()
     options = DeblurOptions(strength, fast, precision, device)
     survey = measure_survey(volume, loaded.network.config.scaling)
@@ -127,6 +182,4 @@ def deblur(
             log.warning(warning)
         if use := operation.facts.wells:
             log.info(use.sentence)
-        names = ["result", "std"] if return_std else ["result"]
-        outputs = [output.reshape(volume.shape) for output in run_in_memory(operation, names, tile)]
-    return (outputs[0], outputs[1]) if return_std else outputs[0]
+        yield _Opened(operation, survey, volume.shape)

@@ -3,6 +3,7 @@
 import logging
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -10,115 +11,28 @@ from typer import Argument, Option
 
 from seisdeblur.cli import console
 from seisdeblur.cli import options as shared
+from seisdeblur.cli.deblurring import with_deblurring_options
 
 if TYPE_CHECKING:
+    from seisdeblur.engine.task import Run
     from seisdeblur.jobs.apply import Outcome
+    from seisdeblur.jobs.deblurring import Request
 
 log = logging.getLogger(__name__)
 Target = Annotated[Path, Argument(metavar="OUT", help="SEG-Y, or NumPy if it ends in .npy.")]
 
 
+@with_deblurring_options
 def apply(
-    source: Annotated[Path, Argument(metavar="IN", help="Acoustic impedance, as SEG-Y or NumPy.")],
-    target: Target,
-    model: shared.ModelName = "general",
-    strength: Annotated[float, Option(help="Scales the correction, from 0 to 2.")] = 1.0,
-    overwrite: shared.Overwrite = False,
-    uncertainty: shared.Uncertainty = None,
-    truth: Annotated[
-        Path | None, Option(metavar="FILE", help="True impedance, to score against.")
-    ] = None,
-    wells: shared.Wells = None,
-    use_wells: Annotated[
-        bool,
-        Option(
-            "--use-wells", help="Carry the logs' detail along the beds, not only check by them."
-        ),
-    ] = False,
-    seismic: Annotated[
-        Path | None, Option(metavar="FILE", help="Seismic, to improve and check the result.")
-    ] = None,
-    wavelet: Annotated[
-        Path | None, Option(metavar="FILE", help="Its wavelet. Default: estimated.")
-    ] = None,
-    fast: Annotated[
-        bool, Option("--fast", help="One view of a line, not four. A cube takes one pass anyway.")
-    ] = False,
-    inlines: shared.Inlines = None,
-    crosslines: shared.Crosslines = None,
-    window: shared.Window = None,
-    null: shared.Null = None,
-    header_bytes: shared.HeaderBytes = None,
-    sample_format: shared.SampleFormat = None,
-    interval: shared.Interval = None,
-    domain: shared.DomainOption = "time",
-    coordinate_bytes: shared.CoordinateBytes = None,
-    coordinate_scalar: shared.CoordinateScalar = None,
-    coordinate_unit: shared.CoordinateUnit = None,
-    vertical_axis: shared.VerticalAxis = -1,
-    like: Annotated[
-        Path | None,
-        Option(
-            metavar="TEMPLATE",
-            help="SEG-Y that lends its headers to a .npy input.",
-            rich_help_panel=shared.FILES,
-        ),
-    ] = None,
-    memory: shared.Memory = None,
-    device: shared.Device = "auto",
-    precision: Annotated[
-        Literal["auto", "float32", "reduced"],
-        Option(
-            help="auto uses 16 bits for large volumes, where the hardware has them.",
-            rich_help_panel=shared.CLUSTER,
-        ),
-    ] = "auto",
-    shard: shared.ShardOption = None,
-    merge: shared.Merge = None,
+    request: "Request", run: "Run", target: Target, uncertainty: shared.Uncertainty = None
 ) -> None:
     """Deblur impedance, and write metrics and a report beside it. Running it again resumes."""
-    reading = shared.read_options(
-        header_bytes,
-        sample_format,
-        interval,
-        domain,
-        vertical_axis,
-        null,
-        coordinate_bytes,
-        coordinate_scalar,
-        coordinate_unit,
-    )
-    limits = (
-        shared.parse_limits("--inlines", inlines),
-        shared.parse_limits("--crosslines", crosslines),
-        shared.parse_limits("--window", window),
-    )
-    part = shared.parse_shard(shard, merge)
-
-    from seisdeblur.deblurring.options import DeblurOptions
-    from seisdeblur.engine.task import Run
     from seisdeblur.jobs import apply as job
 
-    options = DeblurOptions(strength, fast, precision, device)
-    request = job.Request(
-        source,
-        target,
-        model,
-        options,
-        reading,
-        limits,
-        uncertainty,
-        like,
-        truth,
-        wells,
-        seismic,
-        wavelet,
-        use_wells,
-    )
-    with console.progress("Merging" if merge else "Deblurring") as progress:
-        outcome = job.apply(request, Run(overwrite, memory, part, merge, _command(), progress))
+    with console.progress("Merging" if run.merge else "Deblurring") as progress:
+        outcome = job.apply(request, target, replace(run, progress=progress), uncertainty)
     if outcome is None:
-        print(f"Finished shard {part} of {target}")
+        print(f"Finished shard {run.shard} of {target}")
     else:
         _conclude(target, outcome)
 

@@ -12,7 +12,8 @@ from seisdeblur.engine.task import Run
 from seisdeblur.files import claim_output, replacing, write_text
 from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
-from seisdeblur.jobs.apply import Outcome, Request, apply
+from seisdeblur.jobs.apply import Outcome, apply
+from seisdeblur.jobs.deblurring import Request
 from seisdeblur.quality import figures
 from seisdeblur.quality.report import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, inverted
@@ -25,12 +26,13 @@ _TOP_M, _LOG_SAMPLES = 1800, 8  # the depth of the survey's top; samples of log 
 
 def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
     folder.mkdir(parents=True, exist_ok=True)
-    request = Request(folder / "blurred.sgy", folder / "deblurred.sgy", truth=folder / "truth.sgy")
+    request = Request(folder / "blurred.sgy", truth=folder / "truth.sgy")
+    target = folder / "deblurred.sgy"
     picture, seismic = folder / "before-after.png", folder / "seismic.sgy"
     rng = np.random.default_rng(0)
     truth = demo_earth(rng)
     wells = {folder / name: text for name, text in _well_files(truth).items()}
-    for path in (request.source, folder / "truth.sgy", request.target, picture, seismic, *wells):
+    for path in (request.source, folder / "truth.sgy", target, picture, seismic, *wells):
         claim_output(path, [], run.overwrite)
     survey = inverted(rng, truth)
     _write(folder / "truth.sgy", truth)
@@ -38,13 +40,13 @@ def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
     _write(seismic, survey.seismic)
     for path, text in wells.items():
         write_text(path, text)
-    outcome = apply(request, run)
+    outcome = apply(request, target, run)
     assert outcome is not None  # it is no shard
     if outcome.assessment:
         figure = figures.side_by_side(outcome.assessment.section, np.s_[0:200, 0:128])
         with replacing(picture) as temporary:
             temporary.write_bytes(png(figure))
-    return request.target, outcome
+    return target, outcome
 
 
 def _well_files(truth: Floats) -> dict[str, str]:

@@ -1,0 +1,171 @@
+"""What `apply` and `simulate` share: their inputs, and the deblurring that is made of them."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from seisdeblur import __version__
+from seisdeblur.deblurring.network import running_networks
+from seisdeblur.deblurring.operation import Deblur, DeblurFacts
+from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
+from seisdeblur.deblurring.survey import Survey, measure_survey
+from seisdeblur.deblurring.wells.logs import PlacedLog, from_wells
+from seisdeblur.deblurring.wells.operation import WithWells
+from seisdeblur.engine.operation import Operation
+from seisdeblur.engine.stream import count_threads
+from seisdeblur.engine.task import Finished, Run
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.io.aligned import open_aligned
+from seisdeblur.io.formats import open_volume
+from seisdeblur.io.masked import Masked
+from seisdeblur.io.piece import Limits, Piece
+from seisdeblur.io.relabelled import Relabelled
+from seisdeblur.io.volume import ReadOptions, Volume
+from seisdeblur.io.wavelet import read_wavelet
+from seisdeblur.models.file import Model, load_model
+from seisdeblur.quality.assessment import Circumstances
+from seisdeblur.quality.records import Provenance
+from seisdeblur.quality.views import Views
+from seisdeblur.records import from_plain
+from seisdeblur.wells.ties import Crossing, usable_wells, well_files
+from seisdeblur.wells.well import read_wells
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to deblur, and how."""
+
+    source: Path
+    model: str = "general"
+    options: DeblurOptions = field(default_factory=DeblurOptions)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    limits: tuple[Limits, Limits, Limits] = (None, None, None)  # inlines, crosslines, window
+    like: Path | None = None
+    truth: Path | None = None
+    wells: Path | None = None
+    seismic: Path | None = None
+    wavelet: Path | None = None
+    use_wells: bool = False
+
+    @property
+    def inputs(self) -> dict[str, Path]:
+        """The files that the streamed result and its sums depend on."""
+        names = ("source", "like", "truth", "seismic", "wavelet")
+        return {name: path for name in names if (path := getattr(self, name))}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that was opened and checked before the work."""
+
+    request: Request
+    model: Model
+    survey: Survey
+    piece: Piece
+    views: Views
+    truth: Masked | None
+    seismic: Volume | None
+    logs: list[PlacedLog] | None  # to be used
+    files: dict[str, Path]  # all that the result depends on
+    warnings: list[str]
+
+    @property
+    def recipe(self) -> DeblurRecipe:
+        """That of the operation, for a merge, which makes none."""
+        return DeblurRecipe.of(self.model.sha256, self.request.options, self.request.use_wells)
+
+
+def open_inputs(
+    request: Request, protect: Callable[[list[Path]], None], needs_uncertainty: bool
+) -> Inputs:
+    """`protect` is told of input files before they are read, and raises if outputs are at risk."""
+    if request.wavelet and not request.seismic:
+        raise SeisdeblurError(
+            f"{request.wavelet}: a wavelet is of use only with seismic. Add --seismic."
+        )
+    if request.use_wells and not request.wells:
+        raise SeisdeblurError("--use-wells: needs a table of wells. Add --wells.")
+    model = load_model(request.model)
+    if needs_uncertainty:
+        model.require_uncertainty()
+    protect([model.path, *request.inputs.values(), *([request.wells] if request.wells else [])])
+    volume: Volume = open_volume(request.source, request.reading)
+    if request.like:
+        volume = Relabelled(volume, open_volume(request.like, request.reading))
+    piece = Piece.of(volume, *request.limits)
+    survey = measure_survey(volume, model.network.config.scaling)
+    truth, seismic = (
+        open_aligned(path, request.reading, volume) if path else None
+        for path in (request.truth, request.seismic)
+    )
+    warnings = [line for each in (volume, survey, truth, seismic) if each for line in each.warnings]
+
+    sample = Views.sample_of(survey.impedance, piece)
+    if not sample.size:
+        raise SeisdeblurError(
+            f"{volume.name}: every sample in that piece is null. Choose another piece."
+        )
+    crossings: list[Crossing] = []
+    logs, files = None, request.inputs
+    if request.wells:
+        wells = read_wells(request.wells, volume)
+        protect(list(well_files(request.wells, wells).values()))
+        # Wells outside a piece still bear on it, so that it equals that part of the whole.
+        searched = Piece.of(volume) if request.use_wells else piece
+        crossings, left_out = usable_wells(request.wells, wells, survey.impedance, searched)
+        warnings += left_out
+        if request.use_wells:
+            logs = from_wells(crossings, survey.factor)
+            files |= well_files(request.wells, wells)
+            crossings = [Crossing.of(each.well, survey.impedance, piece) for each in crossings]
+            crossings = [each for each in crossings if each.is_usable]
+    views = Views.around(sample, volume, piece, crossings)
+    known = Masked(truth, survey.scaling.kind) if truth else None
+    for warning in warnings:
+        log.warning("%s: %s", request.source, warning)
+    return Inputs(request, model, survey, piece, views, known, seismic, logs, files, warnings)
+
+
+@contextmanager
+def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
+    """The operation, which must be run inside this context."""
+    request, interval = inputs.request, inputs.survey.impedance.volume.axis.interval
+    wavelet = read_wavelet(request.wavelet, interval) if request.wavelet else None
+    with running_networks():
+        blind = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
+        threads = count_threads(blind, run.memory_mb)
+        operation = blind if inputs.logs is None else WithWells(blind, inputs.survey, inputs.logs)
+        facts = operation.facts
+        for warning in facts.warnings:
+            log.warning("%s: %s", request.source, warning)
+        log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)
+        yield operation
+
+
+def circumstances(inputs: Inputs, finished: Finished, run: Run, output: str) -> Circumstances:
+    """The precision, and the use of seismic and wells, are those of the runs that did the work."""
+    facts = [from_plain(DeblurFacts, each) for each in finished.facts]
+    request, model, found = inputs.request, inputs.model, facts[0]
+    provenance = Provenance(
+        version=__version__,
+        model=model.name,
+        model_sha256=model.sha256,
+        strength=request.options.strength,
+        precision=" and ".join(sorted({each.precision for each in facts})),
+        coarsening=inputs.survey.factor,
+        command=run.command,
+        output=output,
+    )
+    seismic = Masked(inputs.seismic, "relative") if inputs.seismic else None
+    warnings = inputs.warnings + found.warnings
+    if run.merge:  # so far they are only in the logs of the shards
+        for warning in found.warnings:
+            log.warning("%s: %s", request.source, warning)
+    unit = inputs.survey.scaling.unit
+    return Circumstances(
+        provenance, unit, model.has_uncertainty, seismic, found.seismic, found.wells, warnings
+    )
