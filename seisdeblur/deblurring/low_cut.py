@@ -14,6 +14,13 @@ _SHARE_BELOW_CUT = 0.05  # of the input's power: it puts cuts at 3 and 6 Hz near
 _ORDER = 4  # about as steep as the usual cuts
 
 
+def low_cut(traces: Floats) -> float:
+    """In cycles per sample, of (n, n_samples) of relative impedance, NaN where null."""
+    power = (fft.dct(np.nan_to_num(traces).astype(float)) ** 2).sum(axis=0)
+    upper_edges = cosine_frequencies(len(power)) + 0.25 / len(power)
+    return float(np.interp(_SHARE_BELOW_CUT * power.sum(), power.cumsum(), upper_edges))
+
+
 class LowCut:
     """A `Stage` that high-passes another's correction by 1 - 1 / (1 + (f / cut)^order)."""
 
@@ -23,10 +30,7 @@ class LowCut:
         self.halo, self.stride, self.copies = stage.halo, stage.stride, stage.copies
         self.reach = traces.shape[-1]  # the filter acts on whole traces
         frequencies = cosine_frequencies(traces.shape[-1])
-        power = (fft.dct(np.nan_to_num(traces).astype(float)) ** 2).sum(axis=0)
-        upper_edges = frequencies + 0.25 / len(frequencies)
-        cut = np.interp(_SHARE_BELOW_CUT * power.sum(), power.cumsum(), upper_edges)
-        self._response = 1 - 1 / (1 + (frequencies / cut) ** _ORDER)
+        self._response = 1 - 1 / (1 + (frequencies / low_cut(traces)) ** _ORDER)
 
     def __call__(self, traces: Integers, values: Floats) -> Floats:
         estimate = self._stage(traces, values)

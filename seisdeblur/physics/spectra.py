@@ -48,9 +48,9 @@ def band_edge(frequencies: Floats, power: Floats, decibels: float) -> float:
     return float(frequencies[power >= power.max() * 10 ** (-decibels / 10)][-1])
 
 
-def signal_edge(frequencies: Floats, power: Floats) -> float:
+def signal_edge(frequencies: Floats, power: Floats, decibels: float = 20) -> float:
     """Where the signal ends, once white noise in the impedance has been taken off."""
     white = 4 * np.sin(np.pi * frequencies) ** 2
     level = power[frequencies > 0.3] / white[frequencies > 0.3]
     signal = np.maximum(power - 3 * np.median(level) * white, 0)
-    return band_edge(frequencies, signal, 20)
+    return band_edge(frequencies, signal, decibels)

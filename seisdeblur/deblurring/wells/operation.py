@@ -45,7 +45,7 @@ class WithWells(Operation):
             else:
                 used.append(each)
                 inputs.append(curve)
-        self._idle = not used
+        self.used, self._idle = used, not used
         use = self._prepare(used, np.array(inputs)) if used else WellUse()
         self.facts = replace(blind.facts, wells=replace(use, unused=unused))
 

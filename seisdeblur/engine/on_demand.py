@@ -1,0 +1,32 @@
+"""Outputs that are made when they are read, so that a chunk never holds them all at once."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from seisdeblur.engine.operation import Arrays
+
+
+class OnDemand(Mapping[str, NDArray[Any]]):
+    """The arrays that are `ready`, and `make(name)` for each of `names`, afresh at every reading.
+
+    Unpacking it, as in {**outputs}, makes them all.
+    """
+
+    def __init__(
+        self, ready: Arrays, names: Iterable[str], make: Callable[[str], NDArray[Any]]
+    ) -> None:
+        self._ready, self._names, self._make = ready, dict.fromkeys(names), make
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._make(name) if name in self._names else self._ready[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names or name in self._ready
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys(self._ready) | self._names)
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
