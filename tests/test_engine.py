@@ -15,7 +15,7 @@ from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Footprint, Operation
 from seisdeblur.engine.plan import chunks
-from seisdeblur.engine.task import Run, Task
+from seisdeblur.engine.task import Run, Slices, Task
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.io.piece import Piece
@@ -121,6 +121,20 @@ def test_an_output_with_no_file_is_kept_where_asked(volume, monkeypatch):
     finished = merge_to_files(Reach(1, 2), task, Run(merge=2))
     np.testing.assert_array_equal(finished.read("high", cells), HIGH.reshape(-1, 6)[cells])
     assert np.isnan(finished.read("high", np.array([5]))).all()
+
+
+def test_slices_survive_interruptions_and_shards(volume, monkeypatch):
+    wanted = Slices(np.array([3, 4, 20, 120]), np.array([1, 5]))  # none in the middle shard
+    slices = {"low": wanted, "high": wanted}
+    task = Task(volume, Piece.of(volume), {"low": Path("low.npy")}, slices=slices)
+    interrupt(Extremes(volume), task, 0.5, monkeypatch, Shard(0, 3))
+    for index in range(3):
+        run_to_files(Extremes(volume), task, Run(shard=Shard(index, 3)))
+    finished = merge_to_files(Reach(1, 2), task, Run(merge=3))
+    np.testing.assert_array_equal(np.load("low.npy"), LOW)
+    for name, whole in (("low", LOW), ("high", HIGH)):
+        expected = whole.reshape(-1, 6)[np.ix_(wanted.cells, wanted.samples)]
+        np.testing.assert_array_equal(finished.slices[name], expected)
 
 
 class Spread(Operation):

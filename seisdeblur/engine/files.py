@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 import numpy as np
@@ -46,6 +46,8 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
         state.facts = _distinct([*state.facts, plain(operation.facts)])
         traces = [0, *accumulate(core.n_cells for core in work.stream.cores)]
         stores: dict[str, Store] = {**outputs, **work.excerpts}
+        for name, slices in work.slices.items():
+            stores[name] = _Both(stores[name], slices) if name in stores else slices
         saved = work.save()
         blocks = work.stream.run(stores, work.scratch, threads, task.observer, skip=state.done)
         for block_sums, ends_phase in blocks:
@@ -79,17 +81,34 @@ def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
 
 @dataclass(frozen=True)
 class _Excerpt:
-    """A store that holds only these cells, which rise."""
+    """A store that holds only these cells, which rise, and these samples of them."""
 
     cells: Integers
     file: NpyStore
+    samples: Integers | slice = field(default_factory=lambda: slice(None))
 
     def write(self, cells: Integers, values: Floats) -> None:
-        if (wanted := np.isin(cells, self.cells)).any():
-            self.file.write(np.searchsorted(self.cells, cells[wanted]), values[wanted])
+        rows = np.searchsorted(self.cells, cells).clip(max=len(self.cells) - 1)
+        if (wanted := self.cells[rows] == cells).any():
+            self.file.write(rows[wanted], values[:, self.samples][wanted].astype(np.float32))
 
     def read(self, cells: Integers) -> Floats:
         return self.file.read(np.searchsorted(self.cells, cells))
+
+
+@dataclass(frozen=True)
+class _Both:
+    """Writes to two stores, and reads from the first."""
+
+    first: Store
+    second: Store
+
+    def write(self, cells: Integers, values: Floats) -> None:
+        self.first.write(cells, values)
+        self.second.write(cells, values)
+
+    def read(self, cells: Integers) -> Floats:
+        return self.first.read(cells)
 
 
 class _Work:
@@ -107,7 +126,8 @@ class _Work:
         self.stream = Stream(operation, task.piece, _part(task, journal.shard), state.shapes)
         self.scratch = NpyStore(journal.path("scratch.npy"), self.stream.scratch_shape)
         self.excerpts = _excerpts(task, journal, state)
-        self.files = [*outputs.values(), self.scratch, *(e.file for e in self.excerpts.values())]
+        self.slices = _slices(task, journal)
+        self.files = [*outputs.values(), self.scratch, *_kept_files(task, journal, state)]
 
     def save(self) -> float:
         """Record the state, once all that it counts as done is on disk. Return the time."""
@@ -152,7 +172,7 @@ def _finished_shards(task: Task, recipe: Recipe, shards: list[Shard]) -> dict[Jo
         if state and state.recipe != recipe:
             faults[shard] = f"made with another {recipe.changes(state.recipe)}"
         elif state and state.done == state.n_blocks:
-            kept = [excerpt.file for excerpt in _excerpts(task, journal, state).values()]
+            kept = _kept_files(task, journal, state)
             if stamps.all_stamped([*_shard_outputs(task, shard).values(), *kept], state.stamp):
                 states[journal] = state
                 del faults[shard]
@@ -176,8 +196,11 @@ def _deliver(
         )
     sums = Counter[str]()
     kept: dict[str, dict[int, Floats]] = {}
+    slices: dict[str, list[Floats]] = {name: [] for name in task.slices}
     for journal, state in states.items():
         sums.update(state.sums)
+        for name, excerpt in _slices(task, journal).items():
+            slices[name].append(excerpt.read(excerpt.cells))
         for name, excerpt in _excerpts(task, journal, state).items():
             traces = zip(state.kept[name], excerpt.read(excerpt.cells), strict=True)
             kept.setdefault(name, {}).update(traces)
@@ -189,7 +212,8 @@ def _deliver(
         for name, target in task.targets.items()
     }
     facts = _distinct([fact for state in states.values() for fact in state.facts])
-    return Finished(task.piece, dict(sums), facts, stores, kept)
+    joined = {name: np.concatenate(parts) for name, parts in slices.items()}
+    return Finished(task.piece, dict(sums), facts, stores, kept, joined)
 
 
 @contextmanager
@@ -226,6 +250,21 @@ def _excerpts(task: Task, journal: Journal, state: State) -> dict[str, _Excerpt]
         for name, cells in state.kept.items()
         if cells
     }
+
+
+def _slices(task: Task, journal: Journal) -> dict[str, _Excerpt]:
+    own, excerpts = _cells(task.piece, _part(task, journal.shard)), {}
+    for name, slices in task.slices.items():
+        cells = slices.cells[(slices.cells >= own.start) & (slices.cells < own.stop)]
+        if cells.size:
+            file = NpyStore(journal.path(f"{name}.slices.npy"), (len(cells), len(slices.samples)))
+            excerpts[name] = _Excerpt(cells, file, slices.samples)
+    return excerpts
+
+
+def _kept_files(task: Task, journal: Journal, state: State) -> list[NpyStore]:
+    excerpts = [*_excerpts(task, journal, state).values(), *_slices(task, journal).values()]
+    return [excerpt.file for excerpt in excerpts]
 
 
 def _part(task: Task, shard: Shard | None) -> Piece:

@@ -30,6 +30,17 @@ class Run:
 
 
 @dataclass(frozen=True)
+class Slices:
+    """A few samples at many cells, which rise. Both are counted within the piece.
+
+    They must follow from the recipe alone, so that shards and resumed runs agree on them.
+    """
+
+    cells: Integers
+    samples: Integers
+
+
+@dataclass(frozen=True)
 class Task:
     """A piece of a volume, and the files that are to hold its outputs.
 
@@ -37,6 +48,7 @@ class Task:
         targets: a file for each output that is wanted. The work folder lies beside the first.
         inputs, reading: the files that the outputs depend on, and how they were read.
         keep: cells at which an output is wanted afterwards, though it may have no target.
+        slices: likewise, where reading whole traces back would take too long.
     """
 
     volume: Volume
@@ -46,6 +58,7 @@ class Task:
     reading: ReadOptions = field(default_factory=ReadOptions)
     keep: Mapping[str, Integers] = field(default_factory=dict)
     observer: Observer | None = None
+    slices: Mapping[str, Slices] = field(default_factory=dict)
 
     @property
     def target(self) -> Path:
@@ -63,6 +76,7 @@ class Finished:
         sums: the observer's, over all blocks.
         facts: the operation's, as JSON values; several if shards or resumed runs differed.
         kept: for an output with no target, its trace at each cell that was kept.
+        slices: (n_cells, n_samples) of each output of the task's slices.
     """
 
     piece: Piece
@@ -70,6 +84,7 @@ class Finished:
     facts: list[Any]
     stores: Mapping[str, Store]
     kept: Mapping[str, Mapping[int, Floats]]
+    slices: Mapping[str, Floats]
 
     def read(self, name: str, cells: Integers) -> Floats:
         """(len(cells), n_samples) of an output; NaN where it was neither stored nor kept."""
