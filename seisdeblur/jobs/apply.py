@@ -45,6 +45,7 @@ def apply(
         request.reading,
         keep={"std": inputs.views.with_uncertainty},
         observer=Tally(inputs.survey.scaling.unit, inputs.truth),
+        slices=inputs.views.slices,
     )
     if run.merge:
         return _describe(target, inputs, merge_to_files(inputs.recipe, task, run), run)

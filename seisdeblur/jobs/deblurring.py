@@ -123,7 +123,7 @@ def open_inputs(
             files |= well_files(request.wells, wells)
             crossings = [Crossing.of(each.well, survey.impedance, piece) for each in crossings]
             crossings = [each for each in crossings if each.is_usable]
-    views = Views.around(sample, volume, piece, crossings)
+    views = Views.around(sample, survey.impedance, piece, crossings)
     known = Masked(truth, survey.scaling.kind) if truth else None
     for warning in warnings:
         log.warning("%s: %s", request.source, warning)

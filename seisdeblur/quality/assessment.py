@@ -46,6 +46,8 @@ class Assessment:
     section: Section
     sample: Traces
     tracks: list[Track]
+    result: Result
+    views: Views
 
 
 def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
@@ -87,7 +89,7 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
         name = result.truth.volume.name
         late.append(f"{name} is null wherever the input has data, so nothing was compared.")
     metrics = replace(metrics, warnings=[*run.warnings, *late])
-    return Assessment(metrics, late, section, sample, [track for _, track in ties])
+    return Assessment(metrics, late, section, sample, [track for _, track in ties], result, views)
 
 
 def _input(result: Result, sums: Sums) -> records.Input:

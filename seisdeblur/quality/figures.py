@@ -16,6 +16,7 @@ from seisdeblur.quality.views import Section, Traces
 from seisdeblur.wells.ties import Track
 
 COLOURS = {"Before": "#d9822b", "After": "#1f5fa8", "Truth": "#222222"}
+NULL_COLOUR = "#c9c9c9"
 _UNITS = "Impedance (input units)"
 _CLOSE_UP = (120, 80)  # traces, and samples of the coarse grid
 
@@ -23,12 +24,12 @@ _CLOSE_UP = (120, 80)  # traces, and samples of the coarse grid
 def overview(section: Section) -> Figure:
     """Before, after and their difference, whose colours span the same width of impedance."""
     traces, window = section.traces, _live_window(section.traces.before)
-    low, high = _limits(traces.before)
+    low, high = limits(traces.before)
     figure = Figure((11, 9), layout="constrained")
     panels = figure.subplots(3, sharex=True, sharey=True)
     for panel, (title, values) in zip(panels[:2], _named(traces).items(), strict=False):
         image = _draw(panel, section, values, window, title, vmin=low, vmax=high)
-    figure.colorbar(image, ax=panels[:2], label=_UNITS, format=_plain_numbers(), aspect=40)
+    figure.colorbar(image, ax=panels[:2], label=_UNITS, format=plain_numbers(), aspect=40)
     half = (high - low) / 2
     image = _draw(
         panels[2],
@@ -40,7 +41,7 @@ def overview(section: Section) -> Figure:
         vmax=half,
         cmap="RdBu_r",
     )
-    figure.colorbar(image, ax=panels[2], label="Change (input units)", format=_plain_numbers())
+    figure.colorbar(image, ax=panels[2], label="Change (input units)", format=plain_numbers())
     return figure
 
 
@@ -50,18 +51,18 @@ def close_up(section: Section, factor: int) -> Figure:
 
 def side_by_side(section: Section, window: tuple[slice, slice]) -> Figure:
     images = _named(section.traces)
-    low, high = _limits(section.traces.after[window])
+    low, high = limits(section.traces.after[window])
     figure = Figure((11, 4), layout="constrained")
     panels = figure.subplots(1, len(images), sharey=True)
     for panel, (title, values) in zip(panels, images.items(), strict=True):
         image = _draw(panel, section, values, window, title, vmin=low, vmax=high)
-    figure.colorbar(image, ax=panels, label=_UNITS, format=_plain_numbers())
+    figure.colorbar(image, ax=panels, label=_UNITS, format=plain_numbers())
     return figure
 
 
 def magnified_change(section: Section) -> Figure:
     change = section.traces.after - section.traces.before
-    limit = _limits(np.abs(change))[1]
+    limit = limits(np.abs(change))[1]
     figure = Figure((11, 3.6), layout="constrained")
     image = _draw(
         figure.subplots(),
@@ -73,7 +74,7 @@ def magnified_change(section: Section) -> Figure:
         vmax=limit,
         cmap="RdBu_r",
     )
-    figure.colorbar(image, label="Change (input units)", format=_plain_numbers())
+    figure.colorbar(image, label="Change (input units)", format=plain_numbers())
     return figure
 
 
@@ -87,10 +88,10 @@ def uncertainty(section: Section, std: Floats) -> Figure:
         window,
         "Predicted error of the result",
         vmin=0,
-        vmax=_limits(std)[1],
+        vmax=limits(std)[1],
         cmap="magma",
     )
-    figure.colorbar(image, label="Standard deviation (input units)", format=_plain_numbers())
+    figure.colorbar(image, label="Standard deviation (input units)", format=plain_numbers())
     return figure
 
 
@@ -145,7 +146,7 @@ def trace_overlay(section: Section, factor: int) -> Figure:
     panel.set(
         xlabel=section.axis.label, ylabel=_UNITS, title=f"{section.label} {section.numbers[index]}"
     )
-    panel.yaxis.set_major_formatter(_plain_numbers())
+    panel.yaxis.set_major_formatter(plain_numbers())
     figure.legend(loc="outside right upper")
     return figure
 
@@ -171,7 +172,7 @@ def log_track(track: Track, axis: Axis) -> Figure:
     panel.plot(track.before[part], positions, color=COLOURS["Before"], label="Before")
     panel.plot(after, positions, color=COLOURS["After"], label="After")
     panel.set(xlabel=_UNITS, ylabel=axis.label, ylim=(positions[-1], positions[0]))
-    panel.xaxis.set(major_formatter=_plain_numbers(), major_locator=MaxNLocator(4))
+    panel.xaxis.set(major_formatter=plain_numbers(), major_locator=MaxNLocator(4))
     figure.legend(loc="outside upper center", ncols=4)
     return figure
 
@@ -182,13 +183,13 @@ def _named(traces: Traces) -> dict[str, Floats]:
     )
 
 
-def _plain_numbers() -> FuncFormatter:
+def plain_numbers() -> FuncFormatter:
     return FuncFormatter(
         lambda value, _: f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
     )
 
 
-def _limits(values: Floats) -> tuple[float, float]:
+def limits(values: Floats) -> tuple[float, float]:
     live = values[np.isfinite(values)]
     low, high = np.quantile(live, [0.005, 0.995]) if live.size else (0, 0)
     return float(low), float(high if high > low else low + max(abs(low) * 1e-3, 1e-6))
@@ -239,7 +240,7 @@ def _draw(
     image = panel.imshow(
         values[window].T, aspect="auto", extent=extent, interpolation="nearest", **colours
     )
-    panel.set(title=title, xlabel=section.label, ylabel=section.axis.label, facecolor="#c9c9c9")
+    panel.set(title=title, xlabel=section.label, ylabel=section.axis.label, facecolor=NULL_COLOUR)
     panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     panel.label_outer()
     return image

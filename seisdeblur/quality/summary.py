@@ -44,7 +44,41 @@ def result_warnings(metrics: Metrics) -> list[str]:
     return warnings
 
 
-def sentences(metrics: Metrics) -> list[str]:
+def verdict(metrics: Metrics) -> str:
+    """What the best evidence at hand says of the result: left-out wells, a truth, or the ties."""
+    use, truth = metrics.use_of_wells, metrics.truth
+    if use and (errors := use.left_out):
+        change = _closer(errors.rmse_input, errors.rmse_with_wells, "their logs")
+        return f"At {len(use.used)} wells, each left out in turn, the result is {change}."
+    if truth:
+        return f"The result is {_closer(truth.rmse_before, truth.rmse_after, 'the truth')}."
+    ties = [well.verdict for well in metrics.wells if well.verdict != "proves nothing"]
+    if not ties:
+        return (
+            "This result is unchecked. No independent well and no truth was at hand, so the report "
+            "shows what changed, and cannot say whether that is right."
+        )
+    better, worse = ties.count("improved"), ties.count("got worse")
+    wells = f"{len(ties)} wells" if len(ties) > 1 else "1 well"
+    if better and worse:
+        return f"The wells disagree: of {len(ties)} ties, {better} improved and {worse} got worse."
+    if better:
+        return f"The wells support the result: the tie improved at {better} of {wells}."
+    if worse:
+        return f"The wells speak against the result: the tie got worse at {worse} of {wells}."
+    return f"The wells cannot tell the result from the input: no tie clearly changed at {wells}."
+
+
+def _closer(before: float, after: float, reference: str) -> str:
+    percent = round(100 * (after / before - 1)) if before else 0
+    if percent < 0:
+        return f"closer to {reference} than the input was: its error is {-percent} % smaller"
+    if percent > 0:
+        return f"further from {reference} than the input was: its error is {percent} % larger"
+    return f"no closer to {reference} than the input was"
+
+
+def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
     change, band = metrics.change, metrics.bandwidth
     steps = change.vertical_difference_percent
     lines = [metrics.use_of_wells.sentence] if metrics.use_of_wells else []
@@ -71,7 +105,8 @@ def sentences(metrics: Metrics) -> list[str]:
             "It learned that on synthetic surveys with field-like noise. It allows for a usual "
             "error of the low-frequency model, but not for a gross one, or for a wrong well tie."
         )
-    lines += [_at_well(well) for well in metrics.wells if well.verdict != "proves nothing"]
+    if each_well:
+        lines += [_at_well(well) for well in metrics.wells if well.verdict != "proves nothing"]
     if metrics.seismic and metrics.seismic.used:
         lines.append(_of_seismic(metrics.seismic.weight))
     return lines

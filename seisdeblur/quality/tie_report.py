@@ -1,12 +1,7 @@
 """The report of `tie`: one HTML file that needs nothing else."""
 
-import base64
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
-
 from seisdeblur.arrays import Floats
-from seisdeblur.quality.report import png
+from seisdeblur.quality.report import embedded, template
 from seisdeblur.quality.tie_figures import wavelet_panel, well_panel
 from seisdeblur.quality.tying import TieMetrics, sentences
 from seisdeblur.tying.decoys import N_DECOYS
@@ -20,20 +15,13 @@ def render_tie_report(
     metrics: TieMetrics, ties: Ties, wells: list[WellTie | None], positions: Floats
 ) -> str:
     """`wells` has an item for each well of the metrics. `positions` is the volume's axis."""
-    environment = Environment(
-        loader=PackageLoader("seisdeblur.quality", "."), autoescape=True, undefined=StrictUndefined
-    )
-    return environment.get_template("tie.html").render(
+    return template("tie.html").render(
         vars(metrics),
         sentences=sentences(metrics),
         n_decoys=N_DECOYS,
-        wavelet_panel=_embedded(wavelet_panel(ties, metrics.wavelet.time)),
+        wavelet_panel=embedded(wavelet_panel(ties, metrics.wavelet.time)),
         panels=[
-            _embedded(well_panel(tie, positions, ties.scale)) if tie else None
+            embedded(well_panel(tie, positions, ties.scale)) if tie else None
             for tie in wells[:MOST_PANELS]
         ],
     )
-
-
-def _embedded(figure: Figure) -> str:
-    return "data:image/png;base64," + base64.b64encode(png(figure)).decode()

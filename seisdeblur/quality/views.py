@@ -6,13 +6,22 @@ from typing import Self
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
-from seisdeblur.engine.task import Finished
+from seisdeblur.engine.task import Finished, Slices
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.volume import Axis, Grid, Volume
+from seisdeblur.io.volume import Axis
+from seisdeblur.quality.lines import (
+    Line,
+    WellLine,
+    central_line,
+    lattice,
+    slice_samples,
+    survey_lines,
+    well_lines,
+)
 from seisdeblur.wells.ties import Crossing
 
-_SECTION_SAMPLES = 2_000_000
+_N_SLICES = 5
 
 
 @dataclass(frozen=True)
@@ -35,22 +44,23 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Line:
-    """The place of a section."""
-
-    cells: Integers
-    numbers: Integers
-    label: str
-    title: str
-
-
-@dataclass(frozen=True)
 class Views:
-    """Where a result is looked at: traces spread over the data, a central line, and the wells."""
+    """Where a result is looked at.
+
+    Attributes:
+        sample: cells spread over the data.
+        line: the central section, with every trace.
+        lines, well_lines: the sections to explore. The latter are of the first wells.
+        slice_samples: where a cube is sliced, counted within the piece.
+    """
 
     sample: Integers
     line: Line
     wells: list[Crossing]
+    lines: list[Line]
+    well_lines: list[WellLine]
+    lattice: Integers
+    slice_samples: Integers
 
     @staticmethod
     def sample_of(source: Masked, piece: Piece) -> Integers:
@@ -62,14 +72,32 @@ class Views:
         return cells[:0] if null[:, piece.window].all() else cells
 
     @classmethod
-    def around(cls, sample: Integers, volume: Volume, piece: Piece, wells: list[Crossing]) -> Self:
-        middle = int(sample[len(sample) // 2])
-        return cls(sample, _line_through(middle, piece.grid(volume.grid), piece), wells)
+    def around(cls, sample: Integers, source: Masked, piece: Piece, wells: list[Crossing]) -> Self:
+        grid = piece.grid(source.volume.grid)
+        null = source.read(grid.traces.flat[sample])[1][:, piece.window]
+        live = np.flatnonzero(~null.all(axis=0))
+        samples = range(live[0], live[-1] + 1)
+        return cls(
+            sample,
+            central_line(int(sample[len(sample) // 2]), grid, piece),
+            wells,
+            survey_lines(sample, grid, piece, samples),
+            well_lines(wells, grid, piece),
+            lattice(piece),
+            slice_samples(samples, _N_SLICES if grid.is_cube else 0),
+        )
 
     @property
     def with_uncertainty(self) -> Integers:
         """The cells at which the standard deviation is shown or tested."""
-        return np.concatenate([self.line.cells, *(well.cells for well in self.wells)])
+        lines = [self.line, *self.lines, *(each.line for each in self.well_lines)]
+        return np.concatenate([*(line.cells for line in lines), *(w.cells for w in self.wells)])
+
+    @property
+    def slices(self) -> dict[str, Slices]:
+        """What the stream must keep of each output. They do not depend on the wells."""
+        kept = Slices(self.lattice.ravel(), self.slice_samples)
+        return dict.fromkeys(("input", "result", "std", "null"), kept) if kept.samples.size else {}
 
 
 @dataclass(frozen=True)
@@ -103,26 +131,3 @@ class Result:
     def along(self, well: Crossing, output: str) -> Floats:
         """An output where the well passes, as (n_samples,) of the whole volume."""
         return well.curve(self.finished.read(output, well.cells))
-
-
-def _line_through(cell: int, grid: Grid, piece: Piece) -> Line:
-    """An inline, unless the piece is narrow that way."""
-    n_rows, n_columns, n_samples = piece.shape
-    row, column = divmod(cell, n_columns)
-    most = int(np.clip(_SECTION_SAMPLES // n_samples, 64, 2000))
-
-    def around(middle: int, count: int) -> Integers:
-        first = max(min(middle - most // 2, count - most), 0)
-        return np.arange(first, min(first + most, count))
-
-    if n_columns >= min(n_rows, 16):
-        columns = around(column, n_columns)
-        cells, numbers = row * n_columns + columns, grid.crosslines[columns]
-        label, title = "Crossline", f"Inline {grid.inlines[row]}"
-    else:
-        rows = around(row, n_rows)
-        cells, numbers = rows * n_columns + column, grid.inlines[rows]
-        label, title = "Inline", f"Crossline {grid.crosslines[column]}"
-    if not grid.numbered and not grid.is_cube:
-        label, title = "Trace", "The section"
-    return Line(cells, numbers, label, title)
