@@ -216,12 +216,20 @@ def test_datasets_are_mixed_by_share(cli):
 
 def test_reproduce_and_the_papers_network_on_any_size(cli):
     Path("paper.toml").write_text(PAPER)
-    assert "| shapes |" in cli("reproduce", "out", "--config", "paper.toml").out
-    assert (
-        read_json("out/results.json")["experiments"]["standard"]["wedge"]["rmse_after"]["mean"]
-        < 0.0175
-    )
-    assert len(list(Path("out").glob("*.png"))) == 7
+    tables = cli("reproduce", "out", "--config", "paper.toml").out
+    assert "| shapes |" in tables
+    assert "| SRCNN |" in tables
+    results = read_json("out/results.json")
+    standard, methods = results["experiments"]["standard"], results["methods"]
+    for score in ("rmse", "ffti"):  # the two tables are of the same images
+        assert methods["blurred"][score] == pytest.approx(
+            standard["paper"][f"{score}_before"]["mean"]
+        )
+        for name in ("paper", "wedge"):
+            after = standard[name][f"{score}_after"]["mean"]
+            assert methods[name][score] == pytest.approx(after, abs=1e-4)
+    assert standard["wedge"]["rmse_after"]["mean"] < 0.0175
+    assert len(list(Path("out").glob("*.png"))) == 9
     model, section = (
         "out/runs/standard/model.safetensors",
         np.random.default_rng(0).random((101, 45)),

@@ -101,12 +101,16 @@ def reproduce(
         Path, Argument(metavar="DIR", help="Where to put models, tables and figures.")
     ],
     config: Annotated[Path | None, Option(help="In place of the packaged paper.toml.")] = None,
+    paper_only: Annotated[
+        bool, Option("--paper-only", help="Leave out SRCNN, RAISR and the pixel-recursive model.")
+    ] = False,
 ) -> None:
-    """Run the paper's experiments. Running it again resumes."""
+    """Run the paper's experiments, and compare other methods. Running it again resumes."""
     from seisdeblur.config import load_config, packaged
     from seisdeblur.jobs import reproduce as job
 
-    print(job.reproduce(load_config(config or packaged("configs") / "paper.toml"), folder))
+    settings = load_config(config or packaged("configs") / "paper.toml")
+    print(job.reproduce(settings, folder, paper_only))
 
 
 def templates(

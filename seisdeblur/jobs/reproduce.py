@@ -11,12 +11,15 @@ from typing import Any
 from seisdeblur.config import Config
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, write_text
+from seisdeblur.jobs.comparison import compare_methods
 from seisdeblur.jobs.evaluate import deblurred, evaluate
 from seisdeblur.machine import allocated_cores, reuse_memory
 from seisdeblur.models.file import load_model
+from seisdeblur.paper.comparison import Score, comparison_table
 from seisdeblur.paper.experiments import EXPERIMENTS, result_tables
 from seisdeblur.paper.figure import paper_figure
 from seisdeblur.quality.report import png
+from seisdeblur.records import plain
 from seisdeblur.synthetic.build import build_dataset
 from seisdeblur.synthetic.store import Dataset
 from seisdeblur.training.config import Mix
@@ -68,8 +71,11 @@ class _Workshop:
         return str(self.folder / "runs" / name / MODEL_FILE)
 
 
-def reproduce(config: Config, folder: Path) -> str:
-    """Write results.json, results.md and a figure for each experiment, and return the tables."""
+def reproduce(config: Config, folder: Path, paper_only: bool = False) -> str:
+    """Write results.json, results.md and the figures, and return the tables.
+
+    `paper_only` leaves out the comparison with other methods.
+    """
     if config.dataset.geology.kind != "wedges":
         raise SeisdeblurError(
             'The configuration needs kind = "wedges". Start from configs/paper.toml.'
@@ -85,7 +91,9 @@ def reproduce(config: Config, folder: Path) -> str:
             "true-4-hz": pool.submit(shop.model, "true-4-hz", shop.data("true-4-hz")),
         }
         tests = {name: shop.data(name, "test") for name in EXPERIMENTS}
-        retraining = pool.submit(_retrain, shop, runs["standard"].result())
+        standard = runs["standard"].result()
+        comparison = None if paper_only else pool.submit(_compare, shop, standard)
+        retraining = pool.submit(_retrain, shop, standard)
         scores = {
             name: pool.submit(_score, name, tests[name], runs[experiment.network].result(), folder)
             for name, experiment in EXPERIMENTS.items()
@@ -94,8 +102,12 @@ def reproduce(config: Config, folder: Path) -> str:
         "experiments": {name: score.result() for name, score in scores.items()},
         "retraining": retraining.result(),
     }
+    tables = result_tables(results)
+    if comparison:
+        results["methods"] = plain(comparison.result())
+        tables += "\n" + comparison_table(comparison.result())
     write_text(folder / "results.json", json.dumps(results, indent=2) + "\n")
-    write_text(folder / "results.md", tables := result_tables(results))
+    write_text(folder / "results.md", tables)
     return tables
 
 
@@ -112,6 +124,12 @@ def _score(name: str, test: Path, network: str, folder: Path) -> dict[str, Any]:
     return {"printed_rmse": EXPERIMENTS[name].printed} | {
         key: evaluate(test, model) for key, model in models.items()
     }
+
+
+def _compare(shop: _Workshop, network: str) -> dict[str, Score]:
+    data, test = shop.data("standard"), shop.data("standard", "test")
+    models = {"paper": network, "wedge": "wedge"}
+    return compare_methods(shop.config.training, data, test, models, shop.folder)
 
 
 def _retrain(shop: _Workshop, start: str) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""The source paper: its wedges, its experiments and its kind of figure."""
+"""The source paper: its wedges, its experiments, and the methods that it is compared with."""

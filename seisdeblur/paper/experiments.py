@@ -22,13 +22,15 @@ EXPERIMENTS = {
 }
 
 
-def result_tables(results: dict[str, Any]) -> str:
-    def table(*rows: list[Any]) -> str:
-        cells = [[f"{c:.4f}" if isinstance(c, float) else c or "" for c in row] for row in rows]
-        return "".join(
-            f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]]
-        )
+def table(*rows: list[Any]) -> str:
+    """Markdown, with the first row as its head."""
+    cells = [[f"{c:.4f}" if isinstance(c, float) else c or "" for c in row] for row in rows]
+    return "".join(
+        f"| {' | '.join(row)} |\n" for row in [cells[0], ["---"] * len(cells[0]), *cells[1:]]
+    )
 
+
+def result_tables(results: dict[str, Any]) -> str:
     def means(row: dict[str, Any], score: str) -> list[float]:
         return [
             row["paper"][f"{score}_before"]["mean"],

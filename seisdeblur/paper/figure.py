@@ -1,4 +1,4 @@
-"""The paper's kind of figure: small images side by side, and their spectra."""
+"""Figures of small images side by side: with their spectra, as in the paper, or their spread."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,11 +8,13 @@ from seisdeblur.arrays import Floats
 from seisdeblur.paper.wedges import SAMPLE_RATE_HZ
 from seisdeblur.physics.statistics import rmse
 
+_SAMPLES_SHOWN = 4
+
 
 def paper_figure(rows: list[dict[str, Floats]]) -> Figure:
     """A row for each example: its named images from 0 to 1, of which the first is the sharp one."""
     n_images = len(rows[0])
-    figure = Figure((12, 2.2 * len(rows)), layout="constrained")
+    figure = Figure((max(12, 2.4 * n_images), 2.2 * len(rows)), layout="constrained")
     grid = figure.subplots(
         len(rows), n_images + 1, width_ratios=[1] * n_images + [1.8], squeeze=False
     )
@@ -30,6 +32,30 @@ def paper_figure(rows: list[dict[str, Floats]]) -> Figure:
                 fft.rfftfreq(image.shape[1], 1 / SAMPLE_RATE_HZ), magnitude, label=name, **style
             )
         panels[-1].set(ylabel="Magnitude")
-    grid[0, -1].legend(fontsize=8, ncols=2)
+    figure.legend(handles=grid[0, -1].lines, loc="outside upper right", ncols=n_images)
     grid[-1, -1].set(xlabel="Frequency (Hz)")
+    return figure
+
+
+def samples_figure(sharp: Floats, blurred: Floats, samples: Floats) -> Figure:
+    """A few of the samples (count, n_traces, n_samples), their errors, and the spread of all."""
+    figure = Figure((12, 4.4), layout="constrained")
+    top, bottom = figure.subplots(
+        2, _SAMPLES_SHOWN + 2, subplot_kw={"xticks": [], "yticks": []}, squeeze=False
+    )
+    shown = {f"Sample {n + 1}": sample for n, sample in enumerate(samples[:_SAMPLES_SHOWN])}
+    images = {"Blurred": blurred, **shown, f"Mean of {len(samples)}": samples.mean(axis=0)}
+    for panel, (name, image) in zip(top, images.items(), strict=True):
+        grey = panel.imshow(image.T, vmin=0, vmax=1, cmap="gray")
+        panel.set_title(f"{name}: {rmse(sharp, image):.3f}", fontsize=10)
+    bottom[0].imshow(sharp.T, vmin=0, vmax=1, cmap="gray")
+    bottom[0].set_title("Sharp", fontsize=10)
+    for panel, (name, sample) in zip(bottom[1:-1], shown.items(), strict=True):
+        panel.imshow((sample - sharp).T, vmin=-1, vmax=1, cmap="RdBu_r")
+        panel.set_title(f"Error of {name.lower()}", fontsize=10)
+    bottom[1].set_xlabel("Red: too high. Blue: too low", fontsize=9)
+    spread = bottom[-1].imshow(samples.std(axis=0).T, vmin=0, vmax=0.5, cmap="magma")
+    bottom[-1].set_title(f"Spread of {len(samples)}", fontsize=10)
+    figure.colorbar(grey, ax=top[-1], label="Scaled impedance", shrink=0.8)
+    figure.colorbar(spread, ax=bottom[-1], label="Standard deviation", shrink=0.8)
     return figure

@@ -1,0 +1,97 @@
+"""The part of `reproduce` that trains the super-resolution methods, and scores all alike."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import torch
+from matplotlib.figure import Figure
+from torch import Tensor
+
+from seisdeblur.arrays import Floats
+from seisdeblur.files import replacing
+from seisdeblur.jobs.evaluate import deblurred
+from seisdeblur.models.file import Model, load_model
+from seisdeblur.paper.comparison import N_DRAWS, TITLES, Score
+from seisdeblur.paper.figure import paper_figure, samples_figure
+from seisdeblur.paper.methods.interpolation import interpolated
+from seisdeblur.paper.methods.raisr import RAISR
+from seisdeblur.paper.methods.recursive import PixelRecursive
+from seisdeblur.paper.methods.srcnn import SRCNN
+from seisdeblur.paper.methods.training import repeatable, trained
+from seisdeblur.physics.statistics import rmse
+from seisdeblur.quality.metrics import ffti
+from seisdeblur.quality.report import png
+from seisdeblur.synthetic.store import Dataset, Split
+from seisdeblur.training.config import TrainingConfig
+
+log = logging.getLogger(__name__)
+
+_IMAGES_AT_ONCE = 100  # bounds the memory: their logits for 8 draws take 36 MB
+_SAMPLES_IN_SPREAD = 64
+
+
+def compare_methods(
+    training: TrainingConfig, data: Path, test: Path, models: dict[str, str], folder: Path
+) -> dict[str, Score]:
+    """Train on `data`, score beside `models` on `test`, and draw methods.png and samples.png."""
+    lesson = (*_images(data, "train"), training.steps, training.seed)
+    runs = folder / "runs"
+    raisr, raisr_seconds = trained(RAISR, *lesson, runs / "raisr.safetensors")
+    srcnn, srcnn_seconds = trained(SRCNN, *lesson, runs / "srcnn.safetensors")
+    recursive, recursive_seconds = trained(PixelRecursive, *lesson, runs / "recursive.safetensors")
+    methods: dict[str, tuple[Callable[[Tensor], Tensor], float | None]] = {
+        "interpolation": (interpolated, None),
+        "raisr": (raisr, raisr_seconds),
+        "srcnn": (srcnn, srcnn_seconds),
+        "recursive": (recursive, recursive_seconds),
+        "recursive-mean": (lambda x: recursive.samples(x, N_DRAWS).mean(0), recursive_seconds),
+        **{name: (partial(_applied, load_model(model)), None) for name, model in models.items()},
+    }
+
+    sharp, blurred = _images(test, "validation")
+    parts = torch.split(blurred, _IMAGES_AT_ONCE)
+    images = {"Sharp": sharp.numpy(), "Blurred": blurred.numpy()}
+    scores = {"blurred": Score(*_means(sharp.numpy(), blurred.numpy()), None, None)}
+    for name, (method, seconds) in methods.items():
+        log.info("Scoring %s", name)
+        with repeatable(training.seed), torch.no_grad():
+            start = time.process_time()
+            result = torch.cat([method(part) for part in parts]).numpy()
+            ms_per_image = 1000 * (time.process_time() - start) / len(blurred)
+        images[TITLES[name]] = result
+        scores[name] = Score(*_means(sharp.numpy(), result), ms_per_image, seconds)
+
+    rows = [{title: stack[turns] for title, stack in images.items()} for turns in range(4)]
+    _write(paper_figure(rows), folder / "methods.png")
+    with repeatable(training.seed), torch.no_grad():
+        samples = recursive.samples(blurred[:1], _SAMPLES_IN_SPREAD)[:, 0]
+    _write(
+        samples_figure(rows[0]["Sharp"], rows[0]["Blurred"], samples.numpy()),
+        folder / "samples.png",
+    )
+    return scores
+
+
+def _images(path: Path, split: Split) -> tuple[Tensor, Tensor]:
+    with Dataset(path) as dataset:
+        sharp, blurred = zip(*dataset.pairs(split), strict=True)
+    return torch.from_numpy(np.stack(sharp)), torch.from_numpy(np.stack(blurred))
+
+
+def _applied(model: Model, blurred: Tensor) -> Tensor:
+    return torch.from_numpy(np.stack([deblurred(model, image) for image in blurred.numpy()]))
+
+
+def _means(sharp: Floats, result: Floats) -> tuple[float, float]:
+    """The mean RMSE and the mean FFTI of the images, as `evaluate` gives them."""
+    scores = np.array([[rmse(*pair), ffti(*pair)] for pair in zip(sharp, result, strict=True)])
+    return float(scores[:, 0].mean()), float(scores[:, 1].mean())
+
+
+def _write(figure: Figure, path: Path) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(png(figure))
