@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from seisdeblur.errors import SeisdeblurError
 
@@ -50,10 +51,8 @@ def read_text(path: Path) -> str:
             f"{path}: over {MAX_TEXT_BYTES >> 20} MB, too large for a text input. Check the path."
         )
     raw = path.read_bytes()
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", errors="replace")
-    elif raw[1:8:2] == bytes(4):
-        text = raw.decode("utf-16-le", errors="replace")
+    if encoding := _wide_encoding(raw):
+        text = raw.decode(encoding, errors="replace")
     else:
         try:
             text = raw.decode("utf-8-sig")
@@ -64,6 +63,20 @@ def read_text(path: Path) -> str:
             )
             text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def open_text(path: Path) -> TextIO:
+    """For a file of numbers that may be too large to hold. Letters that are not UTF-8 are lost."""
+    require_file(path)
+    with path.open("rb") as file:
+        encoding = _wide_encoding(file.read(8)) or "utf-8-sig"
+    return path.open(encoding=encoding, errors="replace")
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "utf-16-le" if raw[1:8:2] == bytes(4) else None
 
 
 @contextmanager

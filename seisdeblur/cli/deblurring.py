@@ -59,6 +59,13 @@ def _parse(
     fast: Annotated[
         bool, Option("--fast", help="One view of a line, not four. A cube takes one pass anyway.")
     ] = False,
+    top: Annotated[
+        Path | None, Option(metavar="FILE", help="A horizon. What lies above it is copied.")
+    ] = None,
+    base: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A horizon. What lies below is copied. Both give a map."),
+    ] = None,
     inlines: shared.Inlines = None,
     crosslines: shared.Crosslines = None,
     window: shared.Window = None,
@@ -115,6 +122,18 @@ def _parse(
 
     options = DeblurOptions(strength, fast, precision, device)
     request = Request(
-        source, model, options, reading, limits, like, truth, wells, seismic, wavelet, use_wells
+        source,
+        model,
+        options,
+        reading,
+        limits,
+        like,
+        truth,
+        wells,
+        seismic,
+        wavelet,
+        use_wells,
+        top,
+        base,
     )
     return request, Run(overwrite, memory, part, merge, shlex.join(["seisdeblur", *sys.argv[1:]]))

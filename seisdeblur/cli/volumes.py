@@ -204,6 +204,8 @@ def _conclude(target: Path, outcome: "Outcome") -> None:
     if outcome.assessment:
         print(*sentences(outcome.assessment.metrics), sep="\n")
     _print_written(target, outcome.sidecars.metrics)
+    if outcome.maps:
+        print(f"The map is {outcome.sidecars.map}")
     if outcome.sidecars.report.exists():
         print(f"The report is {outcome.sidecars.report}")
 

@@ -135,6 +135,7 @@ class Volume(ABC):
             from 0; a SEG-Y file in which none were found has none.
         placement: where it lies on the map, if it has coordinates.
         segy: the SEG-Y file whose headers it has, and which its outputs copy.
+        refinement: into how many steps each sample interval of its file is cut.
     """
 
     name: str
@@ -146,6 +147,7 @@ class Volume(ABC):
     has_lines: bool = True
     placement: Placement | None = None
     segy: "SegyVolume | None" = None
+    refinement: int = 1
 
     @property
     def shape_on_grid(self) -> tuple[int, ...]:

@@ -1,12 +1,13 @@
 """What `apply` and `simulate` share: their inputs, and the deblurring that is made of them."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisdeblur import __version__
+from seisdeblur.deblurring.between import Between
 from seisdeblur.deblurring.network import running_networks
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
@@ -19,6 +20,7 @@ from seisdeblur.engine.task import Finished, Run
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.horizons.interval import Interval
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.relabelled import Relabelled
@@ -29,7 +31,7 @@ from seisdeblur.quality.assessment import Circumstances
 from seisdeblur.quality.records import Provenance
 from seisdeblur.quality.views import Views
 from seisdeblur.records import from_plain
-from seisdeblur.wells.ties import Crossing, usable_wells, well_files
+from seisdeblur.wells.ties import FEWEST_SAMPLES, Crossing, usable_wells, well_files
 from seisdeblur.wells.well import read_wells
 
 log = logging.getLogger(__name__)
@@ -50,11 +52,13 @@ class Request:
     seismic: Path | None = None
     wavelet: Path | None = None
     use_wells: bool = False
+    top: Path | None = None
+    base: Path | None = None
 
     @property
     def inputs(self) -> dict[str, Path]:
         """The files that the streamed result and its sums depend on."""
-        names = ("source", "like", "truth", "seismic", "wavelet")
+        names = ("source", "like", "truth", "seismic", "wavelet", "top", "base")
         return {name: path for name in names if (path := getattr(self, name))}
 
 
@@ -66,6 +70,8 @@ class Inputs:
     model: Model
     survey: Survey
     piece: Piece
+    interval: Interval | None
+    measured: Masked  # the impedance, null outside the interval
     views: Views
     truth: Masked | None
     seismic: Volume | None
@@ -77,6 +83,12 @@ class Inputs:
     def recipe(self) -> DeblurRecipe:
         """That of the operation, for a merge, which makes none."""
         return DeblurRecipe.of(self.model.sha256, self.request.options, self.request.use_wells)
+
+    def between(self, operation: Operation, names: Sequence[str], taper: bool = True) -> Operation:
+        """The operation with these outputs changed only between the horizons, if there are any."""
+        if self.interval is None:
+            return operation
+        return Between(operation, self.survey.impedance, self.interval, names, taper)
 
 
 def open_inputs(
@@ -102,12 +114,19 @@ def open_inputs(
         open_aligned(path, request.reading, volume) if path else None
         for path in (request.truth, request.seismic)
     )
-    warnings = [line for each in (volume, survey, truth, seismic) if each for line in each.warnings]
+    interval, measured = None, survey.impedance
+    if request.top or request.base:
+        interval = Interval(request.top, request.base, volume, piece)
+        measured = interval.only_inside(survey.impedance)
+    opened = (volume, survey, truth, seismic, interval)
+    warnings = [line for each in opened if each for line in each.warnings]
 
-    sample = Views.sample_of(survey.impedance, piece)
+    sample = Views.sample_of(measured, piece)
     if not sample.size:
         raise SeisdeblurError(
-            f"{volume.name}: every sample in that piece is null. Choose another piece."
+            f"{volume.name}: every sample between those horizons is null. Check their times."
+            if interval
+            else f"{volume.name}: every sample in that piece is null. Choose another piece."
         )
     crossings: list[Crossing] = []
     logs, files = None, request.inputs
@@ -121,13 +140,32 @@ def open_inputs(
         if request.use_wells:
             logs = from_wells(crossings, survey.factor)
             files |= well_files(request.wells, wells)
-            crossings = [Crossing.of(each.well, survey.impedance, piece) for each in crossings]
-            crossings = [each for each in crossings if each.is_usable]
-    views = Views.around(sample, survey.impedance, piece, crossings)
+        crossings = [Crossing.of(each.well, measured, piece) for each in crossings]
+        warnings += [
+            f"Well {each.well.name} checks nothing: it has fewer than {FEWEST_SAMPLES} samples "
+            "between the horizons."
+            for each in crossings
+            if interval and not each.is_usable
+        ]
+        crossings = [each for each in crossings if each.is_usable]
+    views = Views.around(sample, measured, piece, crossings)
     known = Masked(truth, survey.scaling.kind) if truth else None
     for warning in warnings:
         log.warning("%s: %s", request.source, warning)
-    return Inputs(request, model, survey, piece, views, known, seismic, logs, files, warnings)
+    return Inputs(
+        request,
+        model,
+        survey,
+        piece,
+        interval,
+        measured,
+        views,
+        known,
+        seismic,
+        logs,
+        files,
+        warnings,
+    )
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """`demo`: a synthetic survey, inverted, deblurred and scored against its truth.
 
-Its seismic and three wells are written too, for `tie` and `invert`.
+Its seismic, three wells and two horizons are written too, for the other commands.
 """
 
 from pathlib import Path
@@ -16,12 +16,14 @@ from seisdeblur.jobs.apply import Outcome, apply
 from seisdeblur.jobs.deblurring import Request
 from seisdeblur.quality import figures
 from seisdeblur.quality.report import png
-from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, inverted
+from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, demo_horizon, inverted
 
 _START_MS = 1600
+_CORNER, _BIN_STEPS = (500_000, 6_000_000), ((-14, 48), (24, 7))  # x and y: bins of 50 by 25 m
 # Each well's inline and crossline, and the error of its checkshot: in ms, and as a stretch.
 _WELLS = {"A": (6, 30, 8, 0.0), "B": (18, 95, -6, 0.015), "C": (12, 180, 12, -0.01)}
 _TOP_M, _LOG_SAMPLES = 1800, 8  # the depth of the survey's top; samples of log to one of seismic
+_HORIZON_AGES = {"top.txt": 42, "base.txt": 74}  # the wedge lies between them
 
 
 def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
@@ -31,14 +33,15 @@ def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
     picture, seismic = folder / "before-after.png", folder / "seismic.sgy"
     rng = np.random.default_rng(0)
     truth = demo_earth(rng)
-    wells = {folder / name: text for name, text in _well_files(truth).items()}
-    for path in (request.source, folder / "truth.sgy", target, picture, seismic, *wells):
+    named = _well_files(truth) | _horizon_files(truth.shape)
+    texts = {folder / name: text for name, text in named.items()}
+    for path in (request.source, folder / "truth.sgy", target, picture, seismic, *texts):
         claim_output(path, [], run.overwrite)
     survey = inverted(rng, truth)
     _write(folder / "truth.sgy", truth)
     _write(request.source, survey.impedance)
     _write(seismic, survey.seismic)
-    for path, text in wells.items():
+    for path, text in texts.items():
         write_text(path, text)
     outcome = apply(request, target, run)
     assert outcome is not None  # it is no shard
@@ -69,6 +72,16 @@ def _well_files(truth: Floats) -> dict[str, str]:
     return files | {"wells.csv": table}
 
 
+def _horizon_files(shape: tuple[int, ...]) -> dict[str, str]:
+    inlines, crosslines = 1 + np.indices(shape[:2]).reshape(2, -1)
+    files = {}
+    for name, age in _HORIZON_AGES.items():
+        times = _START_MS + INTERVAL_MS * demo_horizon(age, shape).ravel()
+        rows = map("{} {} {:g}\n".format, inlines, crosslines, times)
+        files[name] = "Inline Crossline TWT(ms)\n" + "".join(rows)
+    return files
+
+
 def _rows(*columns: Floats) -> str:
     return "".join(" ".join(f"{x:.2f}" for x in row) + "\n" for row in np.transpose(columns))
 
@@ -80,6 +93,7 @@ def _write(path: Path, cube: Floats) -> None:
             temporary,
             Grid.counted(cells.reshape(cube.shape[:2])),
             Axis(cube.shape[2], INTERVAL_MS, _START_MS),
+            np.argwhere(np.ones(cube.shape[:2])) @ _BIN_STEPS + np.array(_CORNER, float),
         )
         store.create()
         store.write(cells, cube.reshape(len(cells), -1))

@@ -24,6 +24,10 @@ class Sidecars:
     metrics: Path
     report: Path
 
+    @property
+    def map(self) -> Path:
+        return self.metrics.with_name(self.metrics.name.removesuffix("metrics.json") + "map.csv")
+
     @classmethod
     def of(cls, target: Path) -> Self:
         """For out.sgy, out.metrics.json; or out.sgy.metrics.json, if that one is out.npy's."""

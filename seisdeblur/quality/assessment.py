@@ -105,7 +105,7 @@ def _input(result: Result, sums: Sums) -> records.Input:
         start=axis.start,
         domain=axis.domain,
         impedance=result.source.kind,
-        null_share=1 - sums.live / (n_traces * axis.n_samples),
+        null_share=1 - (sums.live + sums.outside) / (n_traces * axis.n_samples),
     )
 
 

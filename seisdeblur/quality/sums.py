@@ -16,6 +16,7 @@ class Sums:
     """Counts of samples, and sums of squares in lengths of the survey's unit."""
 
     live: float = 0
+    outside: float = 0  # samples that hold data, but lie outside the horizons
     before: float = 0
     change: float = 0
     std: float = 0
@@ -41,6 +42,7 @@ class Tally:
         both = live[..., 1:] & live[..., :-1]
         sums = Sums(
             live=float(np.count_nonzero(live)),
+            outside=float(np.count_nonzero(outputs.get("outside", False))),
             before=_squares(before),
             change=_squares(after - before),
             std=_squares(std),

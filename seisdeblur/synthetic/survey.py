@@ -20,12 +20,7 @@ def demo_earth(rng: Generator, shape: tuple[int, int, int] = (24, 200, 128)) -> 
         *(np.arange(n, dtype=float) for n in (*shape[:2], 4 * shape[2])), indexing="ij", sparse=True
     )
     z = z / 4  # built at 1 ms, then averaged
-    age = (
-        z
-        + 9 * np.sin(x / 38 + y / 45) * (0.4 + z / 160)
-        + 0.1 * y
-        - 7 * (x > 128 + 0.22 * z + 0.3 * y)
-    )
+    age = _age(y, x, z)
     tops = np.cumsum(rng.lognormal(1.6, 0.6, 80)) - 40
     beds = 6200 + 9 * tops + 650 * rng.normal(size=80)
     impedance = beds[np.searchsorted(tops, age).clip(max=79)] * (
@@ -34,6 +29,18 @@ def demo_earth(rng: Generator, shape: tuple[int, int, int] = (24, 200, 128)) -> 
     impedance[(age < 66) & (age > 66 - (115 - x + y) / 7)] = 5000
     impedance[(age > 22) & (age < 32 - ((x - 70 - 12 * np.sin(y / 8)) / 8) ** 2)] = 8100
     return np.asarray(impedance.reshape(*shape, 4).mean(axis=3), np.float32)
+
+
+def demo_horizon(age: float, shape: tuple[int, ...]) -> Floats:
+    """(n_inlines, n_crosslines): the sample at which `demo_earth` first reaches this age."""
+    y, x, z = np.ogrid[: shape[0], : shape[1], 0 : shape[2] : 0.25]
+    return np.asarray(z.ravel()[(_age(y, x, z) >= age).argmax(axis=2)])
+
+
+def _age(y: Floats, x: Floats, z: Floats) -> Floats:
+    """The sample at which a bed would lie without the fold and the fault."""
+    fold = 9 * np.sin(x / 38 + y / 45) * (0.4 + z / 160)
+    return np.asarray(z + fold + 0.1 * y - 7 * (x > 128 + 0.22 * z + 0.3 * y))
 
 
 @dataclass(frozen=True)

@@ -161,8 +161,9 @@ def _fit_a_delay(values: Floats) -> bool:
 class NewSegy(_Writer):
     """Big-endian SEG-Y for an array with no headers. Lines count from 1, in bytes 189 and 193."""
 
-    def __init__(self, path: Path, grid: Grid, axis: Axis) -> None:
-        self._grid, self._axis = grid, axis
+    def __init__(self, path: Path, grid: Grid, axis: Axis, points: Floats | None = None) -> None:
+        """`points` is (n_cells, 2): x and y, in metres."""
+        self._grid, self._axis, self._points = grid, axis, points
         self._interval = round(1000 * (axis.interval or 0))
         divisors = [n for n in (1, 10, 100, 1000) if _fit_a_delay(np.array(axis.start * n))]
         if max(axis.n_samples, self._interval) >= 2**16 or not divisors:
@@ -207,6 +208,10 @@ class NewSegy(_Writer):
             (TRACE_INTERVAL_BYTE, self._interval),
         ):
             field(headers, byte, ">u2")[:] = value
+        if self._points is not None:  # in cm
+            for byte, values in zip((181, 185), self._points[cells].T, strict=True):
+                field(headers, byte, ">i4")[:] = (100 * values).round()
+            field(headers, 71, ">i2")[:] = -100
         if self._divisor > 1:
             field(headers, TIME_SCALAR_BYTE, ">i2")[:] = -self._divisor
         return headers

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.files import read_text, require_file
+from seisdeblur.files import open_text, read_text, require_file
 from seisdeblur.io.tables.cells import is_number, is_text
 
 _Row = TypeVar("_Row")
@@ -66,15 +66,20 @@ def evenly(rows: Sequence[_Row]) -> list[_Row]:
     return list(rows[:: len(rows) // _ROWS_SAMPLED + 1])
 
 
-def read_lines(path: Path) -> list[Line]:
-    """Every line that holds more than separators."""
+def read_lines(path: Path, head_bytes: int | None = None) -> list[Line]:
+    """Every line that holds more than separators, of the whole file or of about its first bytes."""
     require_file(path)
     with path.open("rb") as file:
         head = file.read(16)
     for signature, kind in _NOT_TEXT.items():
         if head.startswith(signature):
             raise SeisdeblurError(f"{path}: is {kind}, not text. Save it as CSV, text or LAS.")
-    texts = read_text(path).translate(_AS_TYPED).split("\n")
+    if head_bytes and path.stat().st_size > head_bytes:
+        with open_text(path) as start:
+            text = start.read(head_bytes).rsplit("\n", 1)[0]
+    else:
+        text = read_text(path)
+    texts = text.translate(_AS_TYPED).split("\n")
     if len(texts) > MAX_LINES or max(map(len, texts)) > MAX_LINE_LENGTH:
         raise SeisdeblurError(
             f"{path}: is past the limit of {MAX_LINES:,} lines of {MAX_LINE_LENGTH:,} characters. "

@@ -1,0 +1,87 @@
+"""An operation that acts only between horizons."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.engine.on_demand import OnDemand
+from seisdeblur.engine.operation import Arrays, Block, Operation
+from seisdeblur.engine.plan import chunks
+from seisdeblur.io import nulls
+from seisdeblur.io.horizons.interval import Interval
+from seisdeblur.io.masked import Masked
+from seisdeblur.io.piece import Piece
+
+
+class Between(Operation):
+    """Each named output is input + w (output - input), for the interval's weights w.
+
+    The wrapped operation is asked only for the samples that a block's interval spans. Outside, the
+    outputs are copies of the input, `std` is 0 for "not estimated", and `null` is true, so that
+    nothing there is measured. `outside` marks the live samples there.
+    """
+
+    def __init__(
+        self,
+        whole: Operation,
+        source: Masked,
+        interval: Interval,
+        names: Sequence[str],
+        taper: bool,
+    ) -> None:
+        """`std`, if the operation has it, is that of the first of `names`."""
+        self._taper = taper
+        self._whole, self._source, self._interval = whole, source, interval
+        self.volume, self.footprint, self.draft = whole.volume, whole.footprint, whole.draft
+        self.recipe, self.facts = whole.recipe, whole.facts
+        self._names = [*names, "std"] if "std" in whole.outputs else [*names]
+        self.outputs = (*self._names, "input", "null", "outside")
+
+    def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
+        samples = block.core.samples
+        span = self._interval.span(block.core.grid(self.volume.grid).traces, samples)
+        if not span:
+            for chunk in chunks(block.core, self.volume):
+                yield chunk, self._blended(chunk, {}, slice(0, 0))
+            return
+        within = slice(span.start - samples.start, span.stop - samples.start)
+
+        def drafted(part: Piece) -> Arrays:
+            return {name: values[..., within] for name, values in block.drafted(part).items()}
+
+        core, padded = (replace(piece, samples=span) for piece in (block.core, block.padded))
+        for part, changed in self._whole.compute(Block(core, padded, drafted)):
+            chunk = replace(part, samples=samples)
+            yield chunk, self._blended(chunk, changed, within)
+
+    def _blended(self, chunk: Piece, changed: Arrays, within: slice) -> Arrays:
+        """`changed` holds the outputs of the samples `within` the chunk, if there are any."""
+        traces = chunk.grid(self.volume.grid).traces
+        read = self._source.read(traces)
+        values, null = read[0][..., chunk.window], read[1][..., chunk.window]
+        weights = self._interval.weights(traces, chunk.samples[within])
+        inside = np.zeros_like(null)
+        inside[..., within] = live = (weights > 0) & ~null[..., within]
+        tapered = live & (weights < 1) & self._taper
+        before = values[..., within][tapered]
+
+        def left_out(output: Floats) -> Floats:
+            return np.asarray((1 - weights[tapered]) * (output[tapered] - before))
+
+        def make(name: str) -> Floats:
+            output = values.copy()
+            if name == "std":
+                output[~nulls.flagged(values, self.volume.null)] = 0
+            if live.any():
+                own, part = changed[name], output[..., within]
+                np.copyto(part, own, where=live)
+                if name == "std":  # what is left out of the correction is error too
+                    part[tapered] = np.hypot(own[tapered], left_out(changed[self._names[0]]))
+                else:
+                    part[tapered] -= left_out(own)
+            return output
+
+        ready: Arrays = {"input": values, "null": ~inside, "outside": ~inside & ~null}
+        return OnDemand(ready, self._names, make)
