@@ -183,3 +183,36 @@ def _deblurring(
         if use := operation.facts.wells:
             log.info(use.sentence)
         yield _Opened(operation, survey, volume.shape)
+
+
+def simulate(
+    impedance: ArrayLike, count: int, *, seed: int = 0, **keywords: Unpack[_Keywords]
+) -> Floats:
+    """Draw versions of the rock that are as sharp as real rock, and all agree with the input.
+
+    No single one is the answer: its thin beds are random. Their mean is near the result of
+    `deblur`, and their spread near its standard deviation. With `logs`, they pass through the logs.
+
+    Args:
+        impedance: as for `deblur`.
+        count: how many, from 1 to 500. A larger count adds to those of a smaller one.
+        seed: the same seed gives the same realisations, whatever the tiles.
+        **keywords: those of `deblur`, except `return_std`.
+
+    Returns:
+        (count, *shape of deblur's result), float32, in the units of the input.
+
+    Raises:
+        SeisdeblurError: if the input or the model cannot be used.
+    """
+    import numpy as np
+
+    from seisdeblur.deblurring.realisations.operation import Realisations
+    from seisdeblur.deblurring.realisations.options import Ensemble
+    from seisdeblur.engine.memory import run_in_memory
+
+    ensemble = Ensemble(count, seed)
+    with _deblurring(impedance, needs_uncertainty=True, **keywords) as opened:
+        operation = Realisations(opened.operation, opened.survey, ensemble)
+        outputs = run_in_memory(operation, ensemble.names, keywords.get("tile"))
+    return np.stack([opened.shaped(each) for each in outputs])

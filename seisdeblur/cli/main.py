@@ -7,12 +7,19 @@ from typing import Annotated
 import typer
 
 from seisdeblur import __version__
-from seisdeblur.cli import console, learning, ties, volumes
+from seisdeblur.cli import console, learning, realisations, ties, volumes
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import forbid_pinning, reuse_memory
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (volumes.apply, volumes.info, volumes.demo, ties.tie, volumes.invert):
+for command in (
+    volumes.apply,
+    realisations.simulate,
+    volumes.info,
+    volumes.demo,
+    ties.tie,
+    volumes.invert,
+):
     app.command(rich_help_panel="Surveys")(command)
 for step in (
     learning.dataset,

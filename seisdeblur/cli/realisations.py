@@ -1,0 +1,51 @@
+"""The command that draws realisations."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from seisdeblur.cli import console
+from seisdeblur.cli.deblurring import with_deblurring_options
+
+if TYPE_CHECKING:
+    from seisdeblur.engine.task import Run
+    from seisdeblur.jobs.deblurring import Request
+
+
+@with_deblurring_options
+def simulate(
+    request: "Request",
+    run: "Run",
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Where to put the realisations and their report.")
+    ],
+    count: Annotated[
+        int, Option(metavar="N", help="How many, up to 500. Each is as large as the input.")
+    ] = 10,
+    seed: Annotated[int, Option(help="The same seed gives the same realisations.")] = 0,
+    cutoff: Annotated[
+        float | None,
+        Option(
+            metavar="IMPEDANCE",
+            help="Write the probability of lying below it, and net thickness between horizons.",
+        ),
+    ] = None,
+) -> None:
+    """Draw many sharp versions of the rock, which all agree with the input. It resumes."""
+    from seisdeblur.deblurring.realisations.options import Ensemble
+    from seisdeblur.jobs import simulate as job
+    from seisdeblur.quality.realisations.summary import sentences
+
+    ensemble = Ensemble(count, seed, cutoff)
+    with console.progress("Merging" if run.merge else "Simulating") as progress:
+        metrics = job.simulate(request, folder, ensemble, replace(run, progress=progress))
+    if run.shard:
+        print(f"Finished shard {run.shard} of {folder}")
+        return
+    if metrics:
+        print(*sentences(metrics), sep="\n")
+    print(f"Wrote {count} {'realisations' if count > 1 else 'realisation'} in {folder}")
+    if (folder / job.REPORT).exists():
+        print(f"The report is {folder / job.REPORT}")

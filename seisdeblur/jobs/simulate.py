@@ -1,0 +1,122 @@
+"""`simulate`: write realisations of a volume into a folder, and report on them."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seisdeblur.deblurring.realisations.operation import Realisations
+from seisdeblur.deblurring.realisations.options import Ensemble
+from seisdeblur.deblurring.realisations.probability import WithProbability
+from seisdeblur.engine.files import merge_to_files, run_to_files
+from seisdeblur.engine.operation import Operation
+from seisdeblur.engine.task import Finished, Run, Task
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.files import write_text
+from seisdeblur.jobs.deblurring import Inputs, Request, circumstances, deblurring, open_inputs
+from seisdeblur.jobs.outputs import claim_outputs, never_withholding
+from seisdeblur.quality.realisations.assessment import Drawn, assess
+from seisdeblur.quality.realisations.records import Metrics
+from seisdeblur.quality.views import Result
+from seisdeblur.records import as_json, number
+
+log = logging.getLogger(__name__)
+
+METRICS, REPORT, MAP = "simulate.metrics.json", "simulate.report.html", "map.csv"
+_VOLUMES = ("realisation-[0-9][0-9][0-9].sgy", "probability.sgy")
+
+
+def simulate(request: Request, folder: Path, ensemble: Ensemble, run: Run) -> Metrics | None:
+    """None for a shard, or if the finished realisations could not be measured."""
+    names = ensemble.names + ["probability"] * (ensemble.cutoff is not None)
+    targets = {name: folder / f"{name}.sgy" for name in names}
+    texts = [folder / METRICS, folder / REPORT]
+
+    def protect(files: list[Path]) -> None:
+        if folder.is_dir():
+            claim_outputs(list(targets.values()), texts, files, run.overwrite)
+        elif folder.exists():
+            raise SeisdeblurError(f"{folder}: is a file. Name a folder for the realisations.")
+        elif run.merge:
+            raise SeisdeblurError(f"{folder}: no such folder. Name the one that the shards wrote.")
+
+    inputs = open_inputs(request, protect, needs_uncertainty=True)
+    doubts = _unlike_the_input(ensemble.cutoff, inputs) + _left_over(
+        folder, [*targets.values(), *texts]
+    )
+    for doubt in doubts:
+        log.warning("%s", doubt)
+    seen = np.append(inputs.views.sample, inputs.views.line.cells)
+    task = Task(
+        inputs.survey.impedance.volume,
+        inputs.piece,
+        targets,
+        inputs.files,
+        request.reading,
+        keep={"result": seen, "std": inputs.views.sample},
+    )
+    finished: Finished | None
+    if run.merge:
+        finished = merge_to_files(ensemble.recipe(inputs.recipe), task, run)
+    else:
+        with deblurring(inputs, run) as best:
+            operation = _operation(best, inputs, ensemble)
+            folder.mkdir(parents=True, exist_ok=True)
+            finished = run_to_files(operation, task, run)
+    if not finished:
+        return None
+    for stale in texts:  # they describe the realisations that were replaced
+        stale.unlink(missing_ok=True)
+    return _describe(
+        folder, replace(inputs, warnings=inputs.warnings + doubts), finished, ensemble, run
+    )
+
+
+def _operation(best: Operation, inputs: Inputs, ensemble: Ensemble) -> Operation:
+    operation: Operation = Realisations(best, inputs.survey, ensemble)
+    if ensemble.cutoff is None:
+        return operation
+    return WithProbability(operation, ensemble.names, ensemble.cutoff)
+
+
+def _unlike_the_input(cutoff: float | None, inputs: Inputs) -> list[str]:
+    """A cut-off in another unit is better noticed before the work."""
+    source = inputs.survey.impedance
+    values = source.live(inputs.piece.grid(source.volume.grid).traces.flat[inputs.views.sample])
+    low, high = np.nanquantile(values[:, inputs.piece.window], [0, 1]).tolist()
+    if cutoff is None or low <= cutoff <= high:
+        return []
+    return [
+        f"The cut-off of {number(cutoff)} lies outside the input's values, which run from about "
+        f"{number(low)} to {number(high)}. Check that it is in the input's units."
+    ]
+
+
+def _left_over(folder: Path, written: list[Path]) -> list[str]:
+    """Files of an earlier run must not pass for part of this one."""
+    found = [path for pattern in (*_VOLUMES, MAP) for path in sorted(folder.glob(pattern))]
+    if not (names := [path.name for path in found if path not in written]):
+        return []
+    listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
+    return [f"{folder} also holds {listed}, from another run. Do not mix the two."]
+
+
+def _describe(
+    folder: Path, inputs: Inputs, finished: Finished, ensemble: Ensemble, run: Run
+) -> Metrics | None:
+    result = Result(inputs.survey.impedance, finished, inputs.truth)
+    drawn, metrics = Drawn(result, ensemble.names, ensemble.seed, ensemble.cutoff), None
+    with never_withholding(folder, folder / METRICS):
+        known = circumstances(inputs, finished, run, f"{ensemble.names[0]}.sgy")
+        metrics = assess(drawn, inputs.views, known)
+        for warning in metrics.warnings[len(known.warnings) :]:
+            log.warning("%s", warning)
+        write_text(folder / METRICS, as_json(metrics))
+    if metrics:
+        with never_withholding(folder, folder / REPORT):
+            # Matplotlib is large, and neither the blocks nor the shards have a use for it.
+            from seisdeblur.quality.realisations.report import render_report
+
+            write_text(folder / REPORT, render_report(metrics, drawn, inputs.views))
+    return metrics

@@ -1,0 +1,81 @@
+"""The local dips of beds, and where they lead over a few dozen traces.
+
+Everything here is local, so any part of a volume gets the dips that the whole would give it. Unlike
+`beds`, it does not cross faults. Values are held at the knots of `warping`.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from seisdeblur.arrays import Floats
+from seisdeblur.physics.resampling import coarsened
+from seisdeblur.physics.warping import HOP, interpolated, knot_means
+
+_TRACES, _KNOTS = 3.5, 1.5  # Gaussian widths of the window in which one dip is fitted
+_RADIUS = 7
+HALO = _RADIUS + 1
+"""Traces to each side that can affect a dip."""
+_TINY = 1e-20
+_STEEPEST = 2.0  # samples a trace. Steeper beds are aliased
+
+
+def local_dips(values: Floats, factor: int) -> Floats:
+    """How far the beds sink from each trace to the next: p = -<u_x u_t> / <u_t u_t>.
+
+    Args:
+        values: (rows, columns, n_samples) of ln(impedance), NaN where null.
+        factor: how many samples make one at the data's bandwidth.
+
+    Returns:
+        (2, rows, columns, n_knots), to the next row and to the next column, in samples of the
+        coarse grid. They are 0 where there is no data.
+    """
+    coarse = coarsened(values, factor)
+    coarse = np.pad(coarse, ((0, 0), (0, 0), (0, -coarse.shape[-1] % HOP)), constant_values=np.nan)
+    steps = np.diff(coarse, append=np.float32(np.nan))  # u, which is free of the trend
+    slopes = np.full_like(steps, np.nan)  # u_t, to fourth order: less would steepen every dip
+    near, far = steps[..., 3:-1] - steps[..., 1:-3], steps[..., 4:] - steps[..., :-4]
+    slopes[..., 2:-2] = (8 * near - far) / 12
+    dips = np.zeros((2, *coarse.shape[:2], coarse.shape[-1] // HOP), np.float32)
+    for axis in (axis for axis in (0, 1) if values.shape[axis] > 1):
+        own, beside = ((slice(None),) * axis + (part,) for part in (np.s_[:-1], np.s_[1:]))
+        across, down = steps[beside] - steps[own], (slopes[beside] + slopes[own]) / 2
+        null = np.isnan(down) | np.isnan(across)
+        across[null] = down[null] = 0
+        middle = np.where(null, 0, steps[beside] + steps[own]) / 2
+        product, power, level = (
+            _windowed(knot_means(each, HOP)) for each in (down * across, down**2, middle**2)
+        )
+        # Between two traces, a wave of angular frequency w gives tan(w p / 2) / (w / 2), not p.
+        half = np.sqrt((power + _TINY) / (level + _TINY)) / 2
+        dips[axis][own] = np.arctan(-half * product / (power + _TINY)) / half
+    return dips.clip(-_STEEPEST, _STEEPEST)
+
+
+def shifts_to_corner(dips: Floats, corner: tuple[int, int]) -> Floats:
+    """Follow the beds along the corner's row, and from there down or up each column.
+
+    Args:
+        dips: of a rectangle of traces, as `local_dips` gives them.
+        corner: 0 for the first row or column, and 1 for the last.
+
+    Returns:
+        (rows, columns, n_knots), in samples of the coarse grid. A shift s at time t says that the
+        trace has there the bed that the corner's trace has at t + s.
+    """
+    start = np.zeros((1, dips.shape[-1]), np.float32)
+    edge = _followed(start, dips[1, -corner[0], :-1, None], backwards=corner[1] == 1)
+    return _followed(edge[:, 0], dips[0, :-1], backwards=corner[0] == 1)
+
+
+def _followed(start: Floats, dips: Floats, backwards: bool) -> Floats:
+    """From (n, n_knots) shifts, through (n_steps, n, n_knots) dips, to those after each step."""
+    shifts, knots = [start], np.arange(start.shape[-1], dtype=np.float32)
+    for step in dips[::-1] if backwards else -dips:
+        shifts.append(step + interpolated(shifts[-1], knots + step / HOP))
+    return np.stack(shifts[::-1] if backwards else shifts)
+
+
+def _windowed(values: Floats) -> Floats:
+    widths = [_TRACES if n > 1 else 0 for n in values.shape[:2]]
+    return ndimage.gaussian_filter(values, (*widths, _KNOTS), mode="constant", radius=_RADIUS)

@@ -1,0 +1,1 @@
+"""The metrics, figures and report of `simulate`."""
