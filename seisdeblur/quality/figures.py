@@ -196,10 +196,10 @@ def limits(values: Floats) -> tuple[float, float]:
 
 
 def _live_window(values: Floats) -> tuple[slice, slice]:
-    samples = np.flatnonzero(np.isfinite(values).any(axis=0))
-    return slice(0, len(values)), slice(samples[0], samples[-1] + 1) if samples.size else slice(
-        0, values.shape[1]
-    )
+    traces, samples = np.nonzero(np.isfinite(values))
+    if not traces.size:
+        return slice(None), slice(None)
+    return slice(traces.min(), traces.max() + 1), slice(samples.min(), samples.max() + 1)
 
 
 def _busiest_window(traces: Traces, factor: int) -> tuple[slice, slice]:

@@ -11,6 +11,11 @@ _LARGE_DRIFT_PERCENT = 3
 _LOW_COVERAGE = 0.65
 _SHARP_CHANGE = 0.1  # of the difference between vertical neighbours
 _SHARP_FREQUENCY = 0.25  # cycles per sample
+_OF_ONE_WELL = {
+    "improved": "The one well supports the result: its tie improved.",
+    "got worse": "The one well speaks against the result: its tie got worse.",
+    "cannot be told apart": "The one well cannot tell the result from the input.",
+}
 
 
 def looks_sharp(sums: Sums, sample: Traces, strength: float) -> bool:
@@ -58,8 +63,9 @@ def verdict(metrics: Metrics) -> str:
             "This result is unchecked. No independent well and no truth was at hand, so the report "
             "shows what changed, and cannot say whether that is right."
         )
-    better, worse = ties.count("improved"), ties.count("got worse")
-    wells = f"{len(ties)} wells" if len(ties) > 1 else "1 well"
+    if len(ties) == 1:
+        return _OF_ONE_WELL[ties[0]]
+    better, worse, wells = ties.count("improved"), ties.count("got worse"), f"{len(ties)} wells"
     if better and worse:
         return f"The wells disagree: of {len(ties)} ties, {better} improved and {worse} got worse."
     if better:
@@ -95,9 +101,10 @@ def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
             f"{number(truth.rmse_after)}{gain}."
         )
     elif not (metrics.use_of_wells and metrics.use_of_wells.left_out):
+        where = "away from the wells " if metrics.wells else ""
         lines.append(
-            "No truth was given, so this report measures change, not accuracy. A sharper image is "
-            "not proof of a truer one."
+            f"No truth was given, so {where}this report measures change, not accuracy. A sharper "
+            "image is not proof of a truer one."
         )
     if metrics.uncertainty:
         lines.append(
