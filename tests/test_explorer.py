@@ -198,3 +198,30 @@ def test_a_line_that_is_thinned_to_fit_keeps_its_values(cube, cli, reading, monk
     values = reader.read(50.5 / 75, 80.5 / 112)
     assert (values["Trace"], values["Sample"]) == (200, 80)
     check(values, (200, 80), line, np.load("out.npy"), np.load("std.npy"))
+
+
+def test_horizons_are_drawn_and_their_interval_is_mapped(cube, cli, reading, monkeypatch):
+    monkeypatch.setattr("seisdeblur.quality.report.embedded", lambda _: "data:image/png;base64,")
+    for name, time in (("top.txt", 160), ("base.txt", 280)):  # samples 40 to 70
+        picks = [f"{100 + row}\t{200 + 2 * column}\t{time}" for row, column in np.ndindex(6, 20)]
+        Path(name).write_text("\n".join(picks))
+    source = write_segy("in.sgy", cube[:6, :20])
+    cli("apply", source, "out.sgy", "--top", "top.txt", "--base", "base.txt", "--inlines", "101:")
+    before, after = cube[1:6, :20], read_segy("out.sgy")
+
+    reader = reading("out.report.html")
+    reader.choose("Inline 103")  # samples 20 to 90
+    above = reader.read(10.5 / 20, 5.5 / 71)
+    assert above["Before"] == above["After"] == pytest.approx(before[2, 10, 25], rel=6e-4)
+    assert np.isnan(above["Uncertainty"])
+    assert reader.read(10.5 / 20, 35.5 / 71)["After"] == pytest.approx(after[2, 10, 55], rel=8e-4)
+    places = [(0.525, down / 71) for down in (20.5, 35.5, 50.5)]  # top, between and base
+    drawn = [reader.colour(*place) for place in places]
+    reader.page.uncheck("#overlays")
+    bare = [reader.colour(*place) for place in places]
+    assert [a != b for a, b in zip(drawn, bare, strict=True)] == [True, False, True]
+
+    reader.choose("Mean of the interval")
+    values = reader.read(4.5 / 20, 1.5 / 5)
+    assert (values["Inline"], values["Crossline"]) == (104, 208)
+    assert values["After"] == pytest.approx(after[3, 4, 40:71].mean(), rel=8e-4)

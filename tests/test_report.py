@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import read_json, write_las, write_segy
+from helpers import read_json, read_segy, write_las, write_segy
 
 
 def test_the_whole_report_has_no_outside_link(cube, truth, cli):
@@ -34,3 +35,37 @@ def test_the_summary_agrees_with_the_metrics(cube, truth, cli):
     assert list(map(float, errors)) == pytest.approx(
         [metrics["truth"]["rmse_before"], metrics["truth"]["rmse_after"]], rel=0.005
     )
+    smaller = round(100 * (1 - metrics["truth"]["rmse_after"] / metrics["truth"]["rmse_before"]))
+    verdict = re.search(r'</h1>\s*<p class="verdict">(.*)</p>', report)[1]
+    assert verdict.endswith(f"its error is {smaller} % smaller.")
+
+
+def test_maps_lie_at_the_coordinates_of_their_traces(cube, truth, cli, monkeypatch):
+    def point(row, column):
+        return 500_000 + 20 * column - 15 * row, 6_000_000 + 15 * column + 20 * row
+
+    def headers(row, column):
+        return dict(zip((181, 185), point(row, column), strict=True))
+
+    write_las(0.7 * truth[2, 5])
+    Path("shots.txt").write_text("0 0\n600 0.6")
+    Path("wells.csv").write_text("name,las,checkshot,inline,crossline\n$^$,w.las,shots.txt,102,210")
+    for name, time in (("top.txt", 202), ("base.txt", 402)):  # samples 25 to 75
+        picks = [f"{100 + row}\t{200 + 2 * column}\t{time}" for row, column in np.ndindex(5, 12)]
+        Path(name).write_text("\n".join(picks))
+    figures = []
+    monkeypatch.setattr("seisdeblur.quality.report.embedded", figures.append)
+    source = write_segy("in.sgy", 0.7 * cube[:5, :12], start=102, headers=headers)
+    options = ["--top", "top.txt", "--base", "base.txt", "--wells", "wells.csv"]
+    cli("apply", source, "out.sgy", *options, "--crosslines", "204:")
+
+    (panel,) = [p for figure in figures for p in figure.axes if p.get_title() == "Mean after"]
+    (mesh,), (well,), (name,) = panel.collections, panel.lines, panel.texts
+    corners = mesh.get_coordinates()
+    centres = np.moveaxis(corners[1:, 1:] + corners[:-1, :-1], -1, 0) / 2
+    np.testing.assert_allclose(centres, point(*np.mgrid[:5, 2:12]), rtol=0, atol=0.01)
+    means = read_segy("out.sgy")[..., 25:76].mean(axis=-1)
+    np.testing.assert_allclose(mesh.get_array(), means, rtol=1e-5)
+    np.testing.assert_allclose(well.get_xydata(), [point(2, 5)], rtol=0, atol=0.01)
+    assert name.get_text() == "$^$"
+    panel.figure.draw_without_rendering()  # as mathematics, that name would fail

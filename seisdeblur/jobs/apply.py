@@ -14,7 +14,7 @@ from seisdeblur.jobs.maps import mean_inside, write_map
 from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
 from seisdeblur.quality.assessment import Assessment, assess
 from seisdeblur.quality.sums import Tally
-from seisdeblur.quality.views import Result
+from seisdeblur.quality.views import Horizons, Result
 from seisdeblur.records import as_json
 
 log = logging.getLogger(__name__)
@@ -75,7 +75,9 @@ def _describe(target: Path, inputs: Inputs, finished: Finished, run: Run) -> Out
             # Matplotlib is large, and neither the blocks nor the shards have a use for it.
             from seisdeblur.quality.report import render_report
 
-            write_text(sidecars.report, render_report(assessment))
+            interval = inputs.interval
+            horizons = Horizons(interval, inputs.survey.impedance, maps) if interval else None
+            write_text(sidecars.report, render_report(assessment, horizons))
     return Outcome(assessment, sidecars, maps)
 
 

@@ -18,7 +18,7 @@ _LINE_SAMPLES, _WELL_SAMPLES = 1_800_000, 600_000
 _FEWEST_LINES, _MOST_LINES = 3, 7  # in each direction
 _FEWEST_TRACES, _MOST_TRACES = 9, 1000
 _BESIDE_WELL = 60  # traces on either side
-_WELL_MARGIN = 20  # samples above and below a log
+_MARGIN = 20  # samples above and below a log, or an interval
 _LATTICE_CELLS = 250 * 250
 
 
@@ -62,12 +62,13 @@ def central_line(cell: int, grid: Grid, piece: Piece) -> Line:
     return _around(cell, grid, most, range(len(piece.samples)))
 
 
-def survey_lines(sample: Integers, grid: Grid, piece: Piece, samples: range) -> list[Line]:
-    """Inlines and crosslines through the cells of `sample`, which hold data.
+def survey_lines(sample: Integers, grid: Grid, piece: Piece, live: Integers) -> list[Line]:
+    """Inlines and crosslines through the cells of `sample`, around the samples that are `live`.
 
     A line too long for its share loses traces and not samples, since deblurring is vertical. A
     close-up with every trace then comes last.
     """
+    samples = _widened(live, _MARGIN, len(piece.samples))
     shape, height = grid.traces.shape, _height(samples, piece)
     first = _long_axis(grid)
     axes = (first, 1 - first) if grid.is_cube else (first,)
@@ -76,8 +77,8 @@ def survey_lines(sample: Integers, grid: Grid, piece: Piece, samples: range) -> 
     most = int(np.clip(_LINE_SAMPLES // (n_lines * height), _FEWEST_TRACES, _MOST_TRACES))
     lines = []
     for axis in axes:
-        live = np.unravel_index(sample, shape)[1 - axis]
-        for index in np.unique(np.quantile(live, _middles(count), method="nearest")):
+        across = np.unravel_index(sample, shape)[1 - axis]
+        for index in np.unique(np.quantile(across, _middles(count), method="nearest")):
             lines.append(_line(grid, axis, _spread(range(shape[axis]), most), index, samples))
     if lines[0].step > 1:
         close = _around(int(sample[len(sample) // 2]), grid, most, samples)
@@ -90,8 +91,8 @@ def well_lines(wells: list[Crossing], grid: Grid, piece: Piece) -> list[WellLine
     return [_through(well, grid, piece, _WELL_SAMPLES // len(wells)) for well in wells]
 
 
-def slice_samples(samples: range, count: int) -> Integers:
-    return np.unique((samples.start + len(samples) * _middles(count)).astype(int))
+def slice_samples(live: Integers, count: int) -> Integers:
+    return np.unique(live[(len(live) * _middles(count)).astype(int)])
 
 
 def _through(well: Crossing, grid: Grid, piece: Piece, budget: int) -> WellLine:
@@ -100,7 +101,7 @@ def _through(well: Crossing, grid: Grid, piece: Piece, budget: int) -> WellLine:
     strays = np.ptp(place, axis=1)
     axis = _long_axis(grid) if strays[0] == strays[1] else int(strays.argmax())
     logged = np.flatnonzero(well.shared) - piece.samples.start
-    samples = _widened(logged, _WELL_MARGIN, len(piece.samples))
+    samples = _widened(logged, _MARGIN, len(piece.samples))
 
     most = max(budget // _height(samples, piece), _FEWEST_TRACES)
     beside = int(np.clip((most - 1 - strays[axis]) // 2, _FEWEST_TRACES // 2, _BESIDE_WELL))

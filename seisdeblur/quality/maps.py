@@ -10,6 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from seisdeblur.arrays import Floats, Integers
+from seisdeblur.io.maps import Maps
 from seisdeblur.io.volume import Volume
 from seisdeblur.quality.figures import NULL_COLOUR, limits, plain_numbers
 from seisdeblur.wells.ties import Crossing
@@ -31,6 +32,21 @@ class Layer:
     unit: str
     colours: str = "viridis"
     centred: bool = False
+
+
+def interval_maps(volume: Volume, maps: Maps, wells: Sequence[Crossing]) -> Figure:
+    before, after, top, base = (
+        maps.columns[title] for title in ("mean_before", "mean_after", "top", "base")
+    )
+    unit = "ms" if volume.axis.domain == "time" else "depth units"
+    thickness = np.where(base >= top, base - top, np.nan)
+    layers = [
+        Layer("Mean before", before, "Impedance (input units)"),
+        Layer("Mean after", after, "Impedance (input units)"),
+        Layer("After minus before", after - before, "Change (input units)", centred=True),
+        Layer("Thickness", thickness, unit if volume.axis.interval else "samples", "cividis"),
+    ]
+    return map_figure(volume, maps.rows, maps.grid_columns, layers, wells)
 
 
 def map_figure(

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
+from seisdeblur.io.maps import Maps
 from seisdeblur.quality.assessment import Assessment
 from seisdeblur.quality.lines import MOST_WELL_SECTIONS, Line
-from seisdeblur.quality.views import Traces
+from seisdeblur.quality.views import Horizons, Traces
 from seisdeblur.wells.ties import Crossing
 
 _GROUPS = {"Crossline": "Inlines", "Inline": "Crosslines", "Trace": "Sections"}  # by their label
@@ -64,37 +65,49 @@ class Picture:
         )
 
 
-def pictures(assessment: Assessment) -> list[Picture]:
+def pictures(assessment: Assessment, horizons: Horizons | None) -> list[Picture]:
     """Those that hold any data."""
-    sections = [_section(assessment, line, _GROUPS[line.label]) for line in assessment.views.lines]
-    every = [*sections, *_slices(assessment), *_well_sections(assessment)]
+    lines = assessment.views.lines
+    every = [_section(assessment, horizons, line, _GROUPS[line.label]) for line in lines]
+    every += _slices(assessment)
+    if horizons and horizons.maps and 1 not in assessment.views.lattice.shape:
+        every.append(_mean_of_interval(assessment, horizons.maps))
+    every += _well_sections(assessment, horizons)
     return [picture for picture in every if picture.layers]
 
 
-def _section(assessment: Assessment, line: Line, group: str) -> Picture:
+def _section(assessment: Assessment, horizons: Horizons | None, line: Line, group: str) -> Picture:
     result, shown = assessment.result, np.s_[:, line.samples.start : line.samples.stop]
     section = result.section(line, assessment.metrics.uncertainty is not None)
+    grid, axis = result.finished.piece.grid(result.source.volume.grid), section.axis
     x = {line.label: line.numbers}
-    if lines := result.finished.piece.grid(result.source.volume.grid).line_numbers():
-        shape = result.finished.piece.shape[:2]
+    if lines := grid.line_numbers():
         for label, numbers in zip(("Inline", "Crossline"), lines, strict=True):
-            x.setdefault(label, np.broadcast_to(numbers, shape).flat[line.cells])
-    layers = {name: v[shown].copy() for name, v in _layers(section.traces, section.std).items()}
-    y = section.axis.positions[shown[1]]
-    return Picture(group, line.title, x, {section.axis.label: y}, _live(layers), (line.step, 1))
+            x.setdefault(label, np.broadcast_to(numbers, grid.traces.shape).flat[line.cells])
+    y, traces, heights = axis.positions[shown[1]], section.traces, {}
+    if horizons:
+        traces = replace(result, source=horizons.whole).traces(line.cells)
+        limits = horizons.interval.limits(grid.traces.flat[line.cells])
+        for name, limit in zip(("Top", "Base"), limits, strict=True):
+            heights[name] = (limit - y[0]) / (axis.interval or 1)
+    layers = _live({name: v[shown].copy() for name, v in _layers(traces, section.std).items()})
+    return Picture(group, line.title, x, {axis.label: y}, layers, (line.step, 1), horizons=heights)
 
 
-def _well_sections(assessment: Assessment) -> Iterator[Picture]:
+def _well_sections(assessment: Assessment, horizons: Horizons | None) -> Iterator[Picture]:
     first = assessment.result.finished.piece.samples.start
     for well, track in zip(assessment.views.well_lines, assessment.tracks, strict=False):
         shown = slice(first + well.line.samples.start, first + well.line.samples.stop)
-        picture = _section(assessment, well.line, "Wells")
+        picture = _section(assessment, horizons, well.line, "Wells")
         yield replace(picture, path=well.path[shown], log=track.log[shown])
 
 
 def _slices(assessment: Assessment) -> Iterator[Picture]:
     views, finished, axis = assessment.views, assessment.result.finished, assessment.section.axis
     unit, group = ("", "Depth slices") if axis.domain == "depth" else (" ms", "Time slices")
+    piece = finished.piece
+    rows = piece.rows.start + views.lattice[:, 0] // len(piece.columns)
+    place = rows, piece.columns.start + views.lattice[0]
     for index, sample in enumerate(views.slice_samples):
         kept = {
             name: v[:, index].reshape(views.lattice.shape) for name, v in finished.slices.items()
@@ -108,24 +121,36 @@ def _slices(assessment: Assessment) -> Iterator[Picture]:
         title = (
             f"Slice at {axis.positions[sample]:g}{unit}" if axis.interval else f"Sample {sample}"
         )
-        at = finished.piece.samples.start + int(sample)
-        yield _plan(assessment, group if axis.interval else "Slices", title, layers, at)
+        at = piece.samples.start + int(sample)
+        yield _plan(assessment, group if axis.interval else "Slices", title, layers, place, at)
+
+
+def _mean_of_interval(assessment: Assessment, maps: Maps) -> Picture:
+    layers = _layers(Traces(maps.columns["mean_before"], maps.columns["mean_after"], None), None)
+    place, foot = (maps.rows, maps.grid_columns), assessment.result.finished.piece.samples.stop
+    return _plan(assessment, "Maps", "Mean of the interval", layers, place, foot)
 
 
 def _plan(
-    assessment: Assessment, group: str, title: str, layers: dict[str, Floats], sample: int
+    assessment: Assessment,
+    group: str,
+    title: str,
+    layers: dict[str, Floats],
+    place: tuple[Integers, Integers],
+    sample: int,
 ) -> Picture:
-    """`layers` are on the lattice. The wells are marked where they are nearest to `sample`."""
-    piece, lattice = assessment.result.finished.piece, assessment.views.lattice
-    grid = piece.grid(assessment.result.source.volume.grid)
-    rows, columns = lattice[:, 0] // len(piece.columns), lattice[0]
-    steps = int(columns[1]), int(rows[1])
+    """The wells are marked where they are nearest to `sample`.
+
+    `place` holds the evenly spaced rows and columns of the whole grid at which the layers lie.
+    """
+    grid, (rows, columns) = assessment.result.source.volume.grid, place
+    steps = int(columns[1] - columns[0]), int(rows[1] - rows[0])
 
     def mark(well: Crossing) -> Mark:
         logged = np.flatnonzero(well.shared)
-        row, column = well.place[:, logged[np.abs(logged - sample).argmin()]].tolist()
-        x, y = column - piece.columns.start, row - piece.rows.start
-        return Mark(well.well.name, x / steps[0], y / steps[1])
+        row, column = well.place[:, logged[np.abs(logged - sample).argmin()]]
+        x, y = (column - columns[0]) / steps[0], (row - rows[0]) / steps[1]
+        return Mark(well.well.name, float(x), float(y))
 
     return Picture(
         group,

@@ -10,9 +10,11 @@ from matplotlib.figure import Figure
 
 from seisdeblur.quality import figures
 from seisdeblur.quality.assessment import Assessment
+from seisdeblur.quality.maps import interval_maps
 from seisdeblur.quality.packing import LONGEST_NAME, packed_within
 from seisdeblur.quality.pictures import pictures
 from seisdeblur.quality.summary import sentences, verdict
+from seisdeblur.quality.views import Horizons
 from seisdeblur.records import number
 
 MOST_BYTES = 19_500_000
@@ -43,12 +45,13 @@ def template(name: str) -> Template:
     return environment.get_template(name)
 
 
-def render_report(assessment: Assessment) -> str:
+def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
     """The template bounds the text and the number of figures. The pictures get what is left."""
     metrics, section = assessment.metrics, assessment.section
     factor = metrics.provenance.coarsening
     wells = zip(metrics.wells, assessment.tracks, strict=True)
     drawn = sorted(wells, key=lambda pair: pair[0].verdict != "got worse")[:MOST_TRACKS]
+    volume, maps = assessment.result.source.volume, horizons and horizons.maps
     page = template("report.html").render(
         vars(metrics),
         verdict=verdict(metrics),
@@ -59,7 +62,8 @@ def render_report(assessment: Assessment) -> str:
             for kind, name in _PALETTES.items()
         },
         n_well_sections=len(assessment.views.well_lines),
-        maps=None,
+        has_horizons=bool(horizons),
+        maps=maps and embedded(interval_maps(volume, maps, assessment.views.wells)),
         section_title=section.title,
         overview=embedded(figures.overview(section)),
         magnified=embedded(figures.magnified_change(section)),
@@ -70,4 +74,4 @@ def render_report(assessment: Assessment) -> str:
         tracks=[(well, embedded(figures.log_track(track, section.axis))) for well, track in drawn],
     )
     room = MOST_BYTES - len(page.encode(errors="replace"))
-    return page.replace(_PICTURES, packed_within(pictures(assessment), room))
+    return page.replace(_PICTURES, packed_within(pictures(assessment, horizons), room))

@@ -7,6 +7,8 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine.task import Finished, Slices
+from seisdeblur.io.horizons.interval import Interval
+from seisdeblur.io.maps import Maps
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Axis
@@ -44,6 +46,15 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Horizons:
+    """Those that bound a result. `whole` is the input with the rock around them."""
+
+    interval: Interval
+    whole: Masked
+    maps: Maps | None
+
+
+@dataclass(frozen=True)
 class Views:
     """Where a result is looked at.
 
@@ -76,15 +87,14 @@ class Views:
         grid = piece.grid(source.volume.grid)
         null = source.read(grid.traces.flat[sample])[1][:, piece.window]
         live = np.flatnonzero(~null.all(axis=0))
-        samples = range(live[0], live[-1] + 1)
         return cls(
             sample,
             central_line(int(sample[len(sample) // 2]), grid, piece),
             wells,
-            survey_lines(sample, grid, piece, samples),
+            survey_lines(sample, grid, piece, live),
             well_lines(wells, grid, piece),
             lattice(piece),
-            slice_samples(samples, _N_SLICES if grid.is_cube else 0),
+            slice_samples(live, _N_SLICES if grid.is_cube else 0),
         )
 
     @property
