@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seisdeblur.deblurring.options import Precision
     from seisdeblur.deblurring.survey import Survey
     from seisdeblur.engine.operation import Operation
+    from seisdeblur.io.labelled import Plain
 
     class _Keywords(TypedDict, total=False):
         model: str | Path
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
         seismic: ArrayLike | None
         wavelet: ArrayLike | None
         logs: ArrayLike | None
+        refine: int
         null: float | None
         fast: bool
         precision: Precision
@@ -54,6 +56,7 @@ def deblur(
     seismic: ArrayLike | None = None,
     wavelet: ArrayLike | None = None,
     logs: ArrayLike | None = None,
+    refine: int = 1,
     null: float | None = None,
     fast: bool = False,
     precision: Precision = "auto",
@@ -65,6 +68,8 @@ def deblur(
     Args:
         impedance: a trace, a section [trace, sample] or a cube [inline, crossline, sample], in
             any units. Null are NaN, +-Inf, -999.25, magnitudes from 1e29, and masked samples.
+            An xarray DataArray may have its axes in any order, if the vertical one is named twt,
+            time, depth or samples.
         model: `general`, `wedge`, or the path of a .safetensors file.
         strength: scales the correction, from 0 to 2.
         return_std: also return the standard deviation of the error that remains.
@@ -72,6 +77,7 @@ def deblur(
         wavelet: 1-D, centred and sampled like the traces. Estimated if left out.
         logs: tied well logs in the shape and units of the impedance, NaN except along the wells.
             Their detail is carried along the beds, as far as wells that are left out confirm it.
+        refine: 2 or 4 turns n samples into (n - 1) refine + 1, over the same times.
         null: a further null value.
         fast: one view of a line, not four. A cube takes one pass anyway.
         precision: `float32`, `reduced` (16 bits where the hardware has them), or `auto`, which
@@ -80,7 +86,8 @@ def deblur(
         tile: the most traces in a tile. It changes memory and speed, not the result.
 
     Returns:
-        The result, or (result, std): float32, in the shape and units of the input.
+        The result, or (result, std): float32, in the shape and units of the input but for
+        `refine`. A DataArray gives DataArrays.
 
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
@@ -95,6 +102,7 @@ def deblur(
         seismic=seismic,
         wavelet=wavelet,
         logs=logs,
+        refine=refine,
         null=null,
         fast=fast,
         precision=precision,
@@ -112,11 +120,13 @@ class _Opened:
 
     operation: Operation
     survey: Survey
-    shape: tuple[int, ...]
+    form: Plain
+    lateral_shape: tuple[int, ...]
 
     def shaped(self, output: Floats) -> Floats:
         """From (n_cells, n_samples) to the form of the caller's impedance."""
-        return output.reshape(self.shape)
+        restored: Floats = self.form.restored(output.reshape(*self.lateral_shape, -1))
+        return restored
 
 
 @contextmanager
@@ -129,6 +139,7 @@ def _deblurring(
     seismic: ArrayLike | None = None,
     wavelet: ArrayLike | None = None,
     logs: ArrayLike | None = None,
+    refine: int = 1,
     null: float | None = None,
     fast: bool = False,
     precision: Precision = "auto",
@@ -144,34 +155,35 @@ def _deblurring(
     from seisdeblur.deblurring.survey import measure_survey
     from seisdeblur.deblurring.wells.logs import from_array
     from seisdeblur.deblurring.wells.operation import WithWells
+    from seisdeblur.io.labelled import form_of
+    from seisdeblur.io.masked import Kind
     from seisdeblur.io.npy import ArrayVolume
+    from seisdeblur.io.refined import Refined
+    from seisdeblur.io.volume import Volume
     from seisdeblur.io.wavelet import checked_wavelet
     from seisdeblur.models.file import load_model
 
-    def as_volume(name: str, values: ArrayLike) -> ArrayVolume:
-        if isinstance(values, np.ma.MaskedArray):
-            values = np.ma.filled(values.astype(np.float32), np.nan)
-        return ArrayVolume(name, np.asarray(values), null)
-
-    def beside(name: str, values: ArrayLike) -> ArrayVolume:
-        other = as_volume(name, values)
+    def beside(name: str, values: ArrayLike, kind: Kind) -> Volume:
+        other = ArrayVolume(name, form.values(name, values), null)
         if other.shape != volume.shape:
             raise SeisdeblurError(
                 f"{name}: has shape {other.shape}. Give it the impedance's shape, {volume.shape}."
             )
-        return other
+        return other if refine == 1 else Refined(other, kind, refine)
 
     if tile is not None and tile < 1:
         raise SeisdeblurError(f"tile: {tile} is too small. Give a positive number of traces.")
     if wavelet is not None and seismic is None:
         raise SeisdeblurError("wavelet: it is of use only with seismic. Give the seismic too.")
-    volume, loaded = as_volume("impedance", impedance), load_model(model)
+    form, loaded = form_of(impedance), load_model(model)
+    volume = ArrayVolume("impedance", form.values("impedance", impedance), null)
     if needs_uncertainty:
         loaded.require_uncertainty()
-    options = DeblurOptions(strength, fast, precision, device)
-    survey = measure_survey(volume, loaded.network.config.scaling)
-    traces = None if seismic is None else beside("seismic", seismic)
-    wells = None if logs is None else from_array(beside("logs", logs), survey.impedance)
+    options = DeblurOptions(strength, fast, precision, device, refine)
+    survey = measure_survey(volume, loaded.network.config.scaling, refine)
+    kind = survey.scaling.kind
+    traces = None if seismic is None else beside("seismic", seismic, "relative")
+    wells = None if logs is None else from_array(beside("logs", logs, kind), survey.impedance)
     taps = None if wavelet is None else checked_wavelet("wavelet", np.asarray(wavelet, float))
     for warning in survey.warnings:
         log.warning(warning)
@@ -182,7 +194,7 @@ def _deblurring(
             log.warning(warning)
         if use := operation.facts.wells:
             log.info(use.sentence)
-        yield _Opened(operation, survey, volume.shape)
+        yield _Opened(operation, survey, form, volume.shape[:-1])
 
 
 def simulate(
@@ -200,13 +212,12 @@ def simulate(
         **keywords: those of `deblur`, except `return_std`.
 
     Returns:
-        (count, *shape of deblur's result), float32, in the units of the input.
+        (count, *shape of deblur's result), float32, in the units of the input. A DataArray gives
+        one whose first dimension is `realisation`, counted from 1.
 
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
     """
-    import numpy as np
-
     from seisdeblur.deblurring.realisations.operation import Realisations
     from seisdeblur.deblurring.realisations.options import Ensemble
     from seisdeblur.engine.memory import run_in_memory
@@ -215,4 +226,5 @@ def simulate(
     with _deblurring(impedance, needs_uncertainty=True, **keywords) as opened:
         operation = Realisations(opened.operation, opened.survey, ensemble)
         outputs = run_in_memory(operation, ensemble.names, keywords.get("tile"))
-    return np.stack([opened.shaped(each) for each in outputs])
+    stacked: Floats = opened.form.stacked([opened.shaped(each) for each in outputs])
+    return stacked

@@ -133,7 +133,7 @@ class Mean:
     def __init__(self, halo):
         self.halo = halo
 
-    def __call__(self, traces, values):
+    def __call__(self, traces, values, first):
         mean = ndimage.uniform_filter(values, (2 * self.halo[0] + 1, 2 * self.halo[1] + 1, 1))
         return np.stack([mean, values])
 

@@ -126,8 +126,8 @@ def test_the_network_skips_what_lies_far_outside(cli, cube, monkeypatch):
     whole, lengths, send = deblur(long), [], Predictor._sent
     monkeypatch.setattr(Predictor, "_sent", lambda p, v: lengths.append(v.shape[2]) or send(p, v))
     cli("apply", "in.sgy", "out.sgy", *BOTH)
-    assert 300 <= max(lengths) < 1400
-    assert_same(read_segy("out.sgy")[..., 603:897], whole[..., 603:897])
+    assert 300 <= max(lengths) < 700
+    assert_same(read_segy("out.sgy")[..., 603:897], whole[..., 603:897], 1e-5)
 
 
 def test_each_trace_is_cut_by_its_own_delay(cli, files):

@@ -59,6 +59,9 @@ def _parse(
     fast: Annotated[
         bool, Option("--fast", help="One view of a line, not four. A cube takes one pass anyway.")
     ] = False,
+    refine: Annotated[
+        int, Option(metavar="K", help="Write samples 2 or 4 times as close together.")
+    ] = 1,
     top: Annotated[
         Path | None, Option(metavar="FILE", help="A horizon. What lies above it is copied.")
     ] = None,
@@ -120,7 +123,7 @@ def _parse(
     from seisdeblur.engine.task import Run
     from seisdeblur.jobs.deblurring import Request
 
-    options = DeblurOptions(strength, fast, precision, device)
+    options = DeblurOptions(strength, fast, precision, device, refine)
     request = Request(
         source,
         model,

@@ -106,9 +106,9 @@ class Guide:
         self.stride = network.stride
         self.reach = seismic.volume.axis.n_samples  # its filters act on whole traces
 
-    def __call__(self, traces: Integers, values: Floats) -> Floats:
+    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
         rival = self._rival(traces, values)
-        estimate = self._network(traces, values)
+        estimate = self._network(traces, values, first)
         towards_rival = np.subtract(rival, estimate, out=rival)
         towards_rival *= _RIVAL_SHARE
         blend = values + estimate[0]

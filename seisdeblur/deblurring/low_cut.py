@@ -32,8 +32,8 @@ class LowCut:
         frequencies = cosine_frequencies(traces.shape[-1])
         self._response = 1 - 1 / (1 + (frequencies / low_cut(traces)) ** _ORDER)
 
-    def __call__(self, traces: Integers, values: Floats) -> Floats:
-        estimate = self._stage(traces, values)
+    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
+        estimate = self._stage(traces, values, first)
         for section in estimate[0]:  # one at a time, so that the block is not copied
             section[:] = filtered(section, self._response)
         return estimate

@@ -16,6 +16,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import choose_device, exact_float32, fast_dtype
 from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.network import Network
+from seisdeblur.models.profile import HOP
 
 _REDUCED_FROM_SAMPLES = 2**24  # a smaller volume is quick anyway, so it may as well be exact
 
@@ -84,8 +85,8 @@ class NetworkStage:
         """Whether neighbouring sections affect each other."""
         return self.halo[0] > 0
 
-    def __call__(self, traces: Integers, values: Floats) -> Floats:
-        return self.run(values, self.profile)
+    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
+        return self.run(values, self.profile[first // (HOP * self.predictor.factor) :])
 
     def run(self, values: Floats, profile: Floats) -> Floats:
         run = self.predictor.cube if self.sees_cube else self.predictor.lines

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.low_cut import LowCut
@@ -56,7 +57,10 @@ class Deblur(Operation):
         seismic: Volume | None = None,
         wavelet: Floats | None = None,
     ) -> None:
-        """`seismic` is on the survey's grid. Its wavelet is estimated if none is given."""
+        """`seismic` is on the survey's grid. Its wavelet is estimated if none is given.
+
+        A wavelet is sampled like the input was before it was refined.
+        """
         self.volume, self._survey = survey.impedance.volume, survey
         self._strength = options.strength
         if seismic and (survey.scaling.kind == "unit" or not model.has_uncertainty):
@@ -64,6 +68,8 @@ class Deblur(Operation):
                 f"{model.name}: this model cannot use seismic. Use `general`, or leave the seismic "
                 "out."
             )
+        if wavelet is not None and (refine := self.volume.refinement) > 1:
+            wavelet = scipy.signal.resample_poly(wavelet, refine, 1)[: 1 - refine]
         network = NetworkStage.of(model.network, survey, options)
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
@@ -83,7 +89,7 @@ class Deblur(Operation):
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         estimate = self._sweep.estimate(block)
         for chunk in chunks(block.core, self.volume):
-            correction, std = estimate[:, *block.place(chunk), chunk.window]
+            correction, std = estimate[:, *block.place(chunk)]
             if self.draft:  # the mean of both directions, so that neither leaves stripes
                 other = block.drafted(chunk)
                 correction, std = (correction + other["correction"]) / 2, (std + other["std"]) / 2

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from seisdeblur.errors import SeisdeblurError
 
 Precision = Literal["auto", "float32", "reduced"]
@@ -15,12 +17,15 @@ class DeblurOptions:
     fast: bool = False
     precision: Precision = "auto"
     device: str = "auto"
+    refine: int = 1
 
     def __post_init__(self) -> None:
         if not 0 <= self.strength <= MAX_STRENGTH:
             raise SeisdeblurError(
                 f"A strength of {self.strength} is out of range. Use 0 to {MAX_STRENGTH:g}."
             )
+        if not isinstance(self.refine, int | np.integer) or self.refine not in (1, 2, 4):
+            raise SeisdeblurError(f"A refinement of {self.refine!r} is not offered. Use 1, 2 or 4.")
         if self.precision not in ("auto", "float32", "reduced"):
             raise SeisdeblurError(
                 f"The precision {self.precision!r} is unknown. Use auto, float32 or reduced."
@@ -36,9 +41,17 @@ class DeblurRecipe:
     fast: bool
     precision: Precision
     use_wells: bool
+    refine: int
 
     @classmethod
     def of(
         cls, model_sha256: str, options: DeblurOptions, use_wells: bool = False
     ) -> "DeblurRecipe":
-        return cls(model_sha256, options.strength, options.fast, options.precision, use_wells)
+        return cls(
+            model_sha256,
+            options.strength,
+            options.fast,
+            options.precision,
+            use_wells,
+            options.refine,
+        )

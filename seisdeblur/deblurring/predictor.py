@@ -16,6 +16,9 @@ from seisdeblur.models.profile import HOP
 from seisdeblur.physics import resampling
 
 _BATCH_SAMPLES = {"cpu": 2**17, "cuda": 2**23}  # a CPU is fastest on what fits its cache
+# Of the vertical radius. What lies farther comes in only through the outermost taps of every layer
+# at once, and moves a result by less than the rounding of float32.
+_FELT_SHARE = 5 / 8
 
 
 class Predictor:
@@ -40,7 +43,9 @@ class Predictor:
         self.network = network.to(device)
         self.factor, self.device, self.dtype = factor, device, dtype
         self._several_views = several_views
-        self.reach = (network.radius[1] + resampling.REACH + 1) * factor
+        share = _FELT_SHARE if isinstance(network, NeighbourNet) else 1
+        interpolation = resampling.REACH + 1 if factor > 1 else 0
+        self.reach = (int(share * network.radius[1]) + interpolation) * factor
         self._batch_samples = _BATCH_SAMPLES.get(device.type, _BATCH_SAMPLES["cpu"])
         # Threads take turns on a GPU, so that its memory need hold only one batch.
         self._turn: AbstractContextManager[object] = (

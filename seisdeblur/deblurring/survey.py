@@ -13,6 +13,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
+from seisdeblur.io.refined import Refined
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.resampling import coarsened
@@ -39,7 +40,8 @@ class Survey:
         return measure_profile(traces, neighbours, self.scaling.kind == "relative")
 
 
-def measure_survey(volume: Volume, model_scaling: str) -> Survey:
+def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Survey:
+    """With `refine`, the survey's impedance is the volume interpolated to that finer grid."""
     grid = volume.grid.traces
     cells = sample_cells(Piece.of(volume), volume)
     if not cells.size:
@@ -49,7 +51,6 @@ def measure_survey(volume: Volume, model_scaling: str) -> Survey:
         )
     values, null = volume.read_with_nulls(grid.flat[cells])
     scaling, warnings = _choose_scaling(values[~null], model_scaling)
-    impedance = Masked(volume, scaling.kind)
 
     # Each trace is paired with the next one along each direction, or the one before at the edge.
     place = np.divmod(cells, grid.shape[1])
@@ -58,15 +59,31 @@ def measure_survey(volume: Volume, model_scaling: str) -> Survey:
         moved = np.where(place[axis] + 1 < grid.shape[axis], place[axis] + 1, place[axis] - 1)
         beside.append(grid[(moved, place[1]) if axis == 0 else (place[0], moved)])
     beside = beside or [np.full(len(cells), -1)]
-    traces, neighbours = (
-        scaling.encode(*impedance.read(numbers))
-        for numbers in (np.tile(grid.flat[cells], len(beside)), np.concatenate(beside))
-    )
-    factor = 1
+    pairs = (np.tile(grid.flat[cells], len(beside)), np.concatenate(beside))
+    impedance, factor = Masked(volume, scaling.kind), 1
+    traces, neighbours = (scaling.encode(*impedance.read(numbers)) for numbers in pairs)
     if model_scaling != "unit":
         factor = _coarsening(traces)
         warnings += _doubts(traces, neighbours, scaling, factor)
+    if refine > 1:
+        if factor == 1 and _fills_its_grid(traces):
+            factor = refine // 2
+        else:
+            factor *= refine
+            warnings.append(
+                "The input's own samples are close enough for its bandwidth, so on the finer grid "
+                "the best estimate holds little that interpolation would not give."
+            )
+        impedance = Masked(Refined(volume, scaling.kind, refine), scaling.kind)
+        traces, neighbours = (scaling.encode(*impedance.read(numbers)) for numbers in pairs)
     return Survey(impedance, scaling, factor, traces, neighbours, warnings)
+
+
+def _fills_its_grid(traces: Floats) -> bool:
+    """Whether the grid puts a ceiling on the detail, so the network gains at twice the rate."""
+    frequencies, power = reflectivity_power(traces)
+    occupied, strong = (band_edge(frequencies, power, decibels) for decibels in (40, 20))
+    return occupied > _FULL_BAND and strong / 2 >= NARROWEST_BAND
 
 
 def _coarsening(traces: Floats) -> int:

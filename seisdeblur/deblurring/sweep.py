@@ -18,6 +18,7 @@ from seisdeblur.engine.operation import (
 )
 from seisdeblur.engine.plan import chunks, oriented
 from seisdeblur.io.piece import Piece
+from seisdeblur.models.profile import HOP
 
 _SECTION_SAMPLES = 600_000  # a network's layers take some 300 bytes for each
 _LONGEST_SECTION = 1024
@@ -46,12 +47,14 @@ class Stage(Protocol):
     @property
     def copies(self) -> int: ...
 
-    def __call__(self, traces: Integers, values: Floats) -> Floats:
+    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
         """The correction and its standard deviation, as (2, *values.shape).
 
         Args:
             traces: (n_sections, n_traces), their numbers in the volume.
             values: (n_sections, n_traces, n_samples) in the model's scaling, NaN where null.
+            first: the sample at which they start, which is that of a row of the profile. A stage
+                whose reach is the length of the traces gets them whole.
         """
 
 
@@ -72,25 +75,30 @@ class Sweep(Operation):
         self.footprint = Footprint(block, halo, stride, megabytes)
 
     def estimate(self, block: Block) -> Floats:
-        """(2, rows, columns, n_samples) of the padded block. Only its core is right."""
+        """(2, rows, columns, len(block.core.samples)) of the padded block. Its core is right."""
         survey, traces = self._survey, block.padded.grid(self.volume.grid).traces
         sections = traces.T if self._turned else traces
-        values = np.empty((*sections.shape, self.volume.axis.n_samples), np.float32)
+        samples, seen = block.core.samples, self._seen_from(block.core.samples)
+        values = np.empty((*sections.shape, seen.stop - seen.start), np.float32)
         on_grid = values.swapaxes(0, 1) if self._turned else values
         for chunk in chunks(block.padded, self.volume):
             place = block.place(chunk)
-            on_grid[place] = survey.scaling.encode(*survey.impedance.read(traces[place]))
-        # What the window cannot see is made null, and so is skipped.
-        samples, reach = block.core.samples, self._stage.reach
-        values[..., : max(samples.start - reach, 0)] = np.nan
-        values[..., samples.stop + reach :] = np.nan
-        estimate = self._stage(sections, values)
+            read, null = survey.impedance.read(traces[place])
+            on_grid[place] = survey.scaling.encode(read[..., seen], null[..., seen])
+        estimate = self._stage(sections, values, seen.start)
+        estimate = estimate[..., samples.start - seen.start : samples.stop - seen.start]
         return estimate.swapaxes(1, 2) if self._turned else estimate
+
+    def _seen_from(self, samples: range) -> slice:
+        """Those samples and all that can affect them, in whole rows of the profile."""
+        reach, row = self._stage.reach, HOP * self._survey.factor
+        first, end = (samples.start - reach) // row * row, -(-(samples.stop + reach) // row) * row
+        return slice(max(first, 0), min(end, self.volume.axis.n_samples))
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         correction, std = self.estimate(block)
         for chunk in chunks(block.core, self.volume):
-            place = (*block.place(chunk), chunk.window)
+            place = block.place(chunk)
             yield chunk, {"correction": correction[place], "std": std[place]}
 
 

@@ -11,8 +11,10 @@ from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.masked import Kind
 from seisdeblur.io.matching import match_traces
 from seisdeblur.io.placement import spread_cells
+from seisdeblur.io.refined import Refined
 from seisdeblur.io.relabelled import Relabelled, order_warnings
 from seisdeblur.io.resampling import resampled
 from seisdeblur.io.segy.volume import SegyVolume
@@ -28,7 +30,9 @@ def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
     if other.segy is None:
         if first is None:
             return Aligned(other, onto, [])
-        borrows_headers = first is not onto
+        # An array that is as fine as a refined input cannot take the headers of its file.
+        is_fine = onto.refinement > 1 and other.axis.n_samples == onto.axis.n_samples
+        borrows_headers = first is not onto and not is_fine
         if borrows_headers and other.grid.traces.size == first.layout.n_traces:
             return Aligned(Relabelled(other, first), onto, order_warnings(other, first))
         return Aligned(other, onto, order_warnings(other, first))
@@ -101,6 +105,10 @@ class Aligned(Volume):
         self.has_times, self.has_lines = onto.has_times, onto.has_lines
         self.placement, self._other, self._onto = onto.placement, other, onto
         self._timed = other.has_times and onto.has_times
+        unrefined = (onto.axis.n_samples - 1) // onto.refinement + 1
+        if not self._timed and other.axis.n_samples == unrefined != onto.axis.n_samples:
+            kind: Kind = "absolute" if _holds_absolute_values(other) else "relative"
+            self._other = other = Refined(other, kind, onto.refinement)
         matched, assumed = match_traces(other, onto)
         self.warnings = [*warnings, *assumed, *self._check_axes()]
         present = onto.grid.traces >= 0

@@ -38,9 +38,7 @@ class Masked:
         values, null = self.volume.read_with_nulls(traces)
         if self.limit < math.inf:
             null |= np.abs(values) > self.limit
-        if self.kind == "absolute":
-            null |= values <= 0
-        return values, nulls.padding(values, null) if self.kind == "relative" else null
+        return values, nulls_of_kind(values, null, self.kind)
 
     def live(self, traces: Integers) -> Floats:
         """traces.shape + (n_samples,), NaN where null."""
@@ -52,6 +50,13 @@ class Masked:
         """Sample i of traces[i], as a deviated well meets them; NaN where null."""
         distinct, which = np.unique(traces, return_inverse=True)
         return self.live(distinct)[which, np.arange(len(which))]
+
+
+def nulls_of_kind(values: Floats, null: Mask, kind: Kind) -> Mask:
+    """`null`, and the samples that this kind of values rules out."""
+    if kind == "absolute":
+        return null | (values <= 0)
+    return nulls.padding(values, null) if kind == "relative" else null
 
 
 def sample_cells(piece: Piece, *volumes: Volume) -> Integers:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.segy.store import NewSegy, SegyCopy
 from seisdeblur.io.stores import FileStore, NpyStore
@@ -22,6 +23,28 @@ def output_store(target: Path, source: Volume, piece: Piece, finished: bool = Fa
         shape = [[], [n_rows * n_columns], [n_rows, n_columns]][n_axes - 1]
         shape.insert(vertical, n_samples)
         return NpyStore(path, tuple(shape), vertical)
+    if source.refinement > 1:
+        _check_refined(target, source, piece)
     if source.segy:
-        return SegyCopy(path, source.segy, piece)
+        return SegyCopy(path, source.segy, piece, source.refinement)
     return NewSegy(path, piece.grid(source.grid), source.axis.cropped(piece.samples))
+
+
+def _check_refined(target: Path, source: Volume, piece: Piece) -> None:
+    """SEG-Y holds the count of samples, and their interval in whole thousandths, in two bytes."""
+    interval = source.axis.interval or 0
+    if source.segy and not interval:
+        raise SeisdeblurError(
+            f"{source.name}: its sample interval is unknown, so that of the finer grid cannot be "
+            "written. Set it with --interval, or write .npy."
+        )
+    if abs(1000 * interval - round(1000 * interval)) > 1e-6:
+        raise SeisdeblurError(
+            f"{target}: SEG-Y cannot hold a sample interval of {interval:g}, since it counts whole "
+            "thousandths. Use a smaller --refine, or write .npy."
+        )
+    if len(piece.samples) >= 2**16:
+        raise SeisdeblurError(
+            f"{target}: SEG-Y cannot hold traces of {len(piece.samples):,} samples. Use a smaller "
+            "--refine or a --window, or write .npy."
+        )

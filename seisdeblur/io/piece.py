@@ -1,6 +1,6 @@
 """The part of a volume that a job covers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -39,6 +39,11 @@ class Piece:
                 f"{volume.name}: has no traces in that piece. Widen --inlines or --crosslines."
             )
         return piece
+
+    def refined(self, refinement: int) -> Self:
+        """From the same first to the same last time, on a finer grid."""
+        first, last = self.samples[0] * refinement, self.samples[-1] * refinement
+        return replace(self, samples=range(first, last + 1))
 
     @property
     def shape(self) -> tuple[int, int, int]:

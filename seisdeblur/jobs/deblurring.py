@@ -108,8 +108,9 @@ def open_inputs(
     volume: Volume = open_volume(request.source, request.reading)
     if request.like:
         volume = Relabelled(volume, open_volume(request.like, request.reading))
-    piece = Piece.of(volume, *request.limits)
-    survey = measure_survey(volume, model.network.config.scaling)
+    piece = Piece.of(volume, *request.limits).refined(request.options.refine)
+    survey = measure_survey(volume, model.network.config.scaling, request.options.refine)
+    volume = survey.impedance.volume
     truth, seismic = (
         open_aligned(path, request.reading, volume) if path else None
         for path in (request.truth, request.seismic)
@@ -171,7 +172,8 @@ def open_inputs(
 @contextmanager
 def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
     """The operation, which must be run inside this context."""
-    request, interval = inputs.request, inputs.survey.impedance.volume.axis.interval
+    request, step = inputs.request, inputs.survey.impedance.volume.axis.interval
+    interval = step and step * request.options.refine  # that of the file
     wavelet = read_wavelet(request.wavelet, interval) if request.wavelet else None
     with running_networks():
         blind = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)

@@ -24,9 +24,12 @@ from seisdeblur.io.segy.times import (
     REVISION_BYTE,
     TIME_SCALAR_BYTE,
     TRACE_INTERVAL_BYTE,
+    is_an_interval,
 )
 from seisdeblur.io.segy.volume import SegyVolume
 from seisdeblur.io.volume import Axis, Grid
+
+_EXTENSION_SAMPLES_BYTE, _EXTENSION_INTERVAL_BYTE = 137, 145
 
 
 class _Writer:
@@ -79,13 +82,14 @@ class _Writer:
 class SegyCopy(_Writer):
     """A piece of a template, in its trace order and byte order, with new samples.
 
-    Only the format code changes, and for a window the sample counts, the delays and a corrected
-    interval.
+    Only the format code changes, and for a window or a finer grid the sample counts, the delays
+    and the interval. The piece counts the samples of that grid.
     """
 
-    def __init__(self, path: Path, template: SegyVolume, piece: Piece) -> None:
+    def __init__(self, path: Path, template: SegyVolume, piece: Piece, refinement: int = 1) -> None:
         layout = template.layout
         self._template, self._samples = template, piece.samples
+        self._step = (template.axis.interval or 0) / refinement
         self._sources = piece.grid(template.grid).traces.ravel()
         kept = np.zeros(layout.n_traces + 1, bool)
         kept[self._sources] = True
@@ -99,14 +103,15 @@ class SegyCopy(_Writer):
         for byte, kind, old, new in counts:  # revision 2 repeats these
             if template.field(head, byte, kind)[0] == old:
                 template.field(head, byte, kind)[:] = new
-        self._windowed, self._interval = len(piece.samples) < layout.n_samples, None
-        if self._windowed:
+        self._recut = refinement > 1 or len(piece.samples) < layout.n_samples
+        self._interval = None
+        if self._recut:
             template.field(head, SAMPLES_BYTE, "u2")[:] = len(piece.samples) % 2**16
             self._interval = self._corrected_interval()
         if self._interval:
             template.field(head, INTERVAL_BYTE, "u2")[:] = self._interval
             extended = template.field(head, EXTENDED_INTERVAL_BYTE, "f8")
-            extended[extended != 0] = self._interval
+            extended[is_an_interval(extended)] = self._interval
         super().__init__(
             path,
             head,
@@ -128,21 +133,23 @@ class SegyCopy(_Writer):
                 f"{name}: the start of that window is unknown without the sample interval. Set "
                 "it with --interval, or write .npy."
             )
-        if not times.interval or times.interval == times.stored_interval:
+        if not times.interval or self._step == times.stored_interval:
             return None
-        if not 1 <= round(1000 * times.interval) < 2**16:
+        if not 1 <= round(1000 * self._step) < 2**16:
             raise SeisdeblurError(f"{name}: its headers cannot hold that --interval. Write .npy.")
-        return round(1000 * times.interval)
+        return round(1000 * self._step)
 
     def _headers(self, cells: Integers) -> Bytes:
         template = self._template
         headers = template.records.read(self._sources[cells])[:, : self._header_size]
-        if not self._windowed:
+        if not self._recut:
             return headers
         template.field(headers, TRACE_SAMPLES_BYTE, "u2")[:] = len(self._samples) % 2**16
         if self._interval:
             template.field(headers, TRACE_INTERVAL_BYTE, "u2")[:] = self._interval
-        skipped = self._samples.start * (template.axis.interval or 0)
+        if self._header_size > TRACE_HEADER:
+            self._restate_in_extension(headers[:, TRACE_HEADER:])
+        skipped = self._samples.start * self._step
         delays = (template.times.delays(headers) + skipped) / template.times.delay_unit(headers)
         if not _fit_a_delay(delays):
             raise SeisdeblurError(
@@ -151,6 +158,15 @@ class SegyCopy(_Writer):
             )
         template.field(headers, DELAY_BYTE, "i2")[:] = delays.round()
         return headers
+
+    def _restate_in_extension(self, extensions: Bytes) -> None:
+        """The first extension of revision 2 may repeat the sample count and the interval."""
+        template = self._template
+        counts = template.field(extensions, _EXTENSION_SAMPLES_BYTE, "u4")
+        counts[counts == template.layout.n_samples] = len(self._samples)
+        if self._interval and (stored := template.times.stored_interval):
+            intervals = template.field(extensions, _EXTENSION_INTERVAL_BYTE, "f8")
+            intervals[intervals == round(1000 * stored)] = self._interval
 
 
 def _fit_a_delay(values: Floats) -> bool:

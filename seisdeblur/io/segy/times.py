@@ -1,8 +1,9 @@
 """The vertical axis in the headers: the sample interval, and where each trace starts."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from seisdeblur.arrays import Bytes, Floats, Integers
+from seisdeblur.arrays import Bytes, Floats, Integers, Mask
 from seisdeblur.io.segy.layout import INTERVAL_BYTE, Layout, field
 from seisdeblur.io.segy.scalars import are_scalars, scalar_factor
 from seisdeblur.io.volume import ReadOptions
@@ -64,7 +65,7 @@ class Times:
         extended = float(field(head, EXTENDED_INTERVAL_BYTE, self._order + "f8")[0])
         # In revision 2 it overrides the others. Older files may hold junk there.
         repeated = 1000 * extended == stored  # the same step, in whole units
-        if 1e-2 <= extended <= 1e6 and not repeated and (revision == 2 or not stored):
+        if is_an_interval(extended) and not repeated and (revision == 2 or not stored):
             if stored and abs(extended - stored) >= 1 and not options.interval:
                 self.warnings.append(
                     f"The extended sample interval of {extended:g} is used, though the other "
@@ -120,6 +121,11 @@ class Times:
                     "start times come from the delay in bytes 109-110. If the lag is where the "
                     "traces start, export the file with it as the delay."
                 )
+
+
+def is_an_interval(extended: ArrayLike) -> Mask:
+    """Whether the extended field holds a plausible step, and not zero or junk."""
+    return np.asarray(np.greater_equal(extended, 1e-2) & np.less_equal(extended, 1e6))
 
 
 def _agreed(in_file: int, in_trace: int) -> int | None:
