@@ -126,11 +126,16 @@ def _joined_words(words: list[str]) -> list[str]:
     return cells
 
 
-def find_separator(lines: list[Line]) -> str:
-    """The separator that splits the most lines into like rows of numbers."""
+def find_separator(lines: list[Line], has_several_columns: bool = False) -> str:
+    """The separator that splits the most lines into like rows of numbers.
+
+    Unless the table is known to have several columns, 100 200 300 is one number.
+    """
     texts = evenly([line.text for line in lines if not line.is_comment])
     counts = {separator: _count_like_rows(texts, separator) for separator in SEPARATORS}
     best = max(counts, key=counts.__getitem__)
+    if has_several_columns:
+        return best
 
     bare = (split(text, NO_SEPARATOR)[0] for text in texts)
     lone_numbers = [cell for cell in bare if is_number(cell)]

@@ -1,4 +1,4 @@
-"""A table of millions of rows: its head is read with care, and the rest quickly if it is plain."""
+"""Millions of rows in columns: the head is read with care, and the rest quickly if it is plain."""
 
 import warnings
 from pathlib import Path
@@ -23,7 +23,7 @@ class LongTable:
     def __init__(self, path: Path, most_rows: int) -> None:
         self._path, self._most_rows = path, most_rows
         self._lines = read_lines(path, HEAD_BYTES)
-        self.head = table_of(path, self._lines)
+        self.head = table_of(path, self._lines, has_several_columns=True)
 
     def numbers(self, columns: list[Column]) -> Floats:
         """(n_rows, len(columns)) of the whole file, for columns of the head. NaN where null."""
@@ -37,11 +37,12 @@ class LongTable:
             values[is_null | (np.abs(values) >= cells.SMALLEST_HUGE_NULL)] = np.nan
             values[: len(first)] = first
             return values
-        return _numbers(table_of(self._path, read_lines(self._path)), places)
+        whole = table_of(self._path, read_lines(self._path), has_several_columns=True)
+        return _numbers(whole, places)
 
     def _plain_numbers(self, places: list[int]) -> Floats | None:
         """None unless every row has the same cells, with a plain number in these."""
-        separator = find_separator(self._lines)
+        separator = find_separator(self._lines, has_several_columns=True)
         kinds = ["f8" if place in places else "U1" for place in range(len(self.head.columns))]
         try:
             with open_text(self._path) as file, warnings.catch_warnings(action="ignore"):

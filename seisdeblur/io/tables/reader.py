@@ -33,10 +33,10 @@ def read_table(path: Path, well: Sequence[str] = (), topic: str = "log") -> Tabl
     return rows_of(table_of(path, block_of(path, lines, well)), well)
 
 
-def table_of(path: Path, lines: list[Line]) -> Table:
+def table_of(path: Path, lines: list[Line], has_several_columns: bool = False) -> Table:
     """The table in these lines of a file."""
     lines = _without_mark_on_every_line(lines)
-    body, titles, used = _body_and_titles(path, lines)
+    body, titles, used = _body_and_titles(path, lines, find_separator(lines, has_several_columns))
     titles = _one_for_each_column(path, titles, body)
     columns = [
         Column(title, cells)
@@ -47,9 +47,11 @@ def table_of(path: Path, lines: list[Line]) -> Table:
     return Table(path, _unfolded(columns), body.lines * _n_folds(columns), header)
 
 
-def _body_and_titles(path: Path, lines: list[Line]) -> tuple[Body, list[str], list[Line]]:
+def _body_and_titles(
+    path: Path, lines: list[Line], separator: str
+) -> tuple[Body, list[str], list[Line]]:
     """The rows, their titles, and the lines that the titles came from."""
-    body = find_body(path, lines, find_separator(lines))
+    body = find_body(path, lines, separator)
     titles, used = find_titles(body)
     n_text_columns = body.width - len(body.numeric)
     if body.separator == SPACES and n_text_columns > 1:  # which may be one name with spaces
