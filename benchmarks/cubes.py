@@ -14,17 +14,17 @@ from seisdeblur.synthetic.survey import demo_earth, inverted
 SAMPLES = 1000
 
 
-def write_cube(path, side):
-    """SEG-Y of side x side x 1000 samples with no nulls, mirrored from a small synthetic survey."""
+def write_cube(path, side, n_samples=SAMPLES):
+    """SEG-Y of side x side x n_samples with no nulls, mirrored from a small synthetic survey."""
     rng = np.random.default_rng(0)
     small = inverted(rng, demo_earth(rng, (8, 100, 250))).impedance
-    small = np.pad(small, ((0, 0), (0, max(side - 100, 0)), (0, SAMPLES - 250)), "symmetric")
+    small = np.pad(small, ((0, 0), (0, max(side - 100, 0)), (0, n_samples - 250)), "symmetric")
     cells = np.arange(side * side).reshape(side, side)
-    store = NewSegy(path, Grid.counted(cells), Axis(SAMPLES, 4.0))
+    store = NewSegy(path, Grid.counted(cells), Axis(n_samples, 4.0))
     store.create()
     for row in range(side):
         store.write(cells[row], small[row % 8, :side])
-    return side * side * SAMPLES
+    return side * side * n_samples
 
 
 def timed(*commands):

@@ -1,0 +1,42 @@
+"""The cost of an interval of 300 samples on traces of 1,500: python benchmarks/interval.py [SIDE]
+
+It prints the processor time of the whole command, with start-up, map and report.
+"""
+
+import resource
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from cubes import timed, write_cube
+
+SAMPLES, THICKNESS, RELIEF, INTERVAL_MS = 1500, 300, 20, 4
+
+
+def write_horizon(path, side, sample):
+    """A plane that dips by `RELIEF` samples across the cube."""
+    lines = 1 + np.indices((side, side)).reshape(2, -1)
+    times = INTERVAL_MS * (sample + RELIEF * lines.mean(axis=0) / side)
+    np.savetxt(path, np.column_stack([*lines, times]), "%g")
+    return path
+
+
+def processor_seconds(*words):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    timed((words, {}))
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+if __name__ == "__main__":
+    side = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_cube(folder / "in.sgy", side, SAMPLES)
+        top = write_horizon(folder / "top.txt", side, 600)
+        base = write_horizon(folder / "base.txt", side, 600 + THICKNESS)
+        words = ("apply", folder / "in.sgy", folder / "out.sgy", "--overwrite")
+        whole = processor_seconds(*words)
+        part = processor_seconds(*words, "--top", top, "--base", base)
+    print(f"Whole {whole:.1f} s, interval {part:.1f} s: {part / whole:.0%}")
