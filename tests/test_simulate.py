@@ -180,6 +180,29 @@ def test_shards_pieces_and_resumed_runs_equal_the_whole(small, cli, interrupted,
     assert_same(written("piece", 2), written("whole", 2)[:, :, 5:34, 50:61])
 
 
+def test_between_horizons_the_map_holds_the_net_thickness(small, cli):
+    times, cutoff = 4 * np.arange(112), round(np.median(small[..., 50:70]))
+    top, base = 190 + np.indices((4, 36)).sum(axis=0), np.full((4, 36), 290)
+    base[0, 0] = 100  # above the top
+    for name, picks in (("top", top), ("base", base)):
+        rows = [f"{100 + r}\t{200 + 2 * c}\t{time}\n" for (r, c), time in np.ndenumerate(picks)]
+        Path(f"{name}.txt").write_text("".join(rows))
+    cli(*COMMAND, "out", "--count", 9, "--cutoff", cutoff, "--top", "top.txt", "--base", "base.txt")
+    draws, inside = written("out", 9), (times >= top[..., None]) & (times <= base[..., None])
+    assert (draws[:, ~inside] == small[~inside]).all()
+    assert_same(draws[:, inside], simulate(small, 9)[:, inside])
+    assert_same(read_segy("out/probability.sgy"), ((draws < cutoff) & inside).mean(axis=0))
+
+    table = np.genfromtxt("out/map.csv", delimiter=",", names=True)
+    assert table.dtype.names[-4:] == ("mean_after", "net_p10", "net_p50", "net_p90")
+    nets = np.sort(4 * ((draws < cutoff) & inside).sum(axis=-1), axis=0).reshape(9, -1)
+    for title, expected in zip(table.dtype.names[-3:], nets[[0, 4, 8]], strict=True):
+        assert np.isnan(table[title][0])
+        np.testing.assert_allclose(table[title][1:], expected[1:])
+    assert table["mean_after"][-1] == pytest.approx(draws[:, -1, -1, inside[-1, -1]].mean())
+    assert "P10 is the thin case" in Path("out/simulate.report.html").read_text()
+
+
 def test_a_model_that_sees_one_section_at_a_time_works_too(small, cli, no_report):
     cli(*COMMAND, "out", "--count", 1, "--model", TINY_MODEL, "--fast")
     assert_same(written("out", 1), simulate(small, 1, model=TINY_MODEL, fast=True, tile=16))
@@ -190,7 +213,8 @@ def test_shards_of_another_seed_are_not_merged(small, cli, attempt):
     assert "another seed" in attempt(*COMMAND, "out", "--count", 1, "--seed", 1, "--merge", 1).err
 
 
-def test_a_well_tests_the_spread_unless_it_was_used(small, truth, cli):
+def test_a_well_tests_the_spread_unless_it_was_used(small, truth, cli, monkeypatch):
+    monkeypatch.setattr("seisdeblur.quality.realisations.report.embedded", lambda _: "")
     write_las(0.65 * truth[1, 9])  # as a density, it must be that of rock
     write_segy("in.sgy", 0.65 * small, start=102)
     Path("shots.txt").write_text("0 0\n600 0.6")

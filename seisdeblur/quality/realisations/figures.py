@@ -8,15 +8,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.io.maps import Maps
 from seisdeblur.physics.spectra import reflectivity_power
 from seisdeblur.quality.figures import COLOURS, NULL_COLOUR, limits, plain_numbers
+from seisdeblur.quality.maps import Layer, map_figure
 from seisdeblur.quality.metrics import frequency_scale
 from seisdeblur.quality.realisations.assessment import Drawn
 from seisdeblur.quality.views import Views
 
 _SECTION = (240, 130)  # traces, and samples of the coarse grid: more would hide the thin beds
 _SLICE = 120  # traces each way. Each is read whole, from every file that is shown
-_SHOWN = 4
+_SHOWN = 4  # or one fewer, where that fills the last row of panels
 _IMPEDANCE = "Impedance (input units)"
 
 Ruler = tuple[str, Floats | Integers]
@@ -32,7 +34,8 @@ def sections(drawn: Drawn, views: Views, factor: int) -> Figure:
     cells, axis = line.cells[across], result.source.volume.axis
     traces = result.traces(cells)
     images = {"Input": traces.before, "Best estimate": traces.after}
-    images |= _realisations(drawn, cells, _SHOWN - (traces.truth is not None))
+    odd = (traces.truth is None) != (drawn.cutoff is None)
+    images |= _realisations(drawn, cells, _SHOWN - odd)
     if traces.truth is not None:
         images["Truth"] = traces.truth
     positions = axis.cropped(result.finished.piece.samples).positions[down]
@@ -58,7 +61,8 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
     sample = fullest[len(fullest) // 2]
 
     def at_sample(row: Integers) -> dict[str, Floats]:
-        images = {"Input": result.at(result.source, row)} | _realisations(drawn, row, _SHOWN - 1)
+        images = {"Input": result.at(result.source, row)}
+        images |= _realisations(drawn, row, _SHOWN - (drawn.cutoff is None))
         if drawn.cutoff is not None:
             images["probability"] = drawn.at(["probability"], row)[0]
         return {title: values[:, sample].copy() for title, values in images.items()}
@@ -74,6 +78,23 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
         ("Crossline", grid.crosslines[columns]),
         ("Inline", grid.inlines[rows]),
     )
+
+
+def interval_maps(drawn: Drawn, views: Views, maps: Maps) -> Figure:
+    volume, columns = drawn.result.source.volume, maps.columns
+    if drawn.cutoff is None:
+        titles = {"mean_before": "Mean of the input", "mean_after": "Mean of the realisations"}
+        layers = [Layer(title, columns[name], _IMPEDANCE) for name, title in titles.items()]
+    else:
+        titles = {
+            "net_p10": "P10, the thin case",
+            "net_p50": "P50",
+            "net_p90": "P90, the thick case",
+        }
+        unit = "ms" if volume.axis.domain == "time" else "depth units"
+        label = f"Net thickness ({unit if volume.axis.interval else 'samples'})"
+        layers = [Layer(title, columns[name], label) for name, title in titles.items()]
+    return map_figure(volume, maps.rows, maps.grid_columns, layers, views.wells)
 
 
 def spectra(drawn: Drawn, views: Views) -> Figure:
