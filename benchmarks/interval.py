@@ -30,7 +30,7 @@ def processor_seconds(*words):
 
 
 if __name__ == "__main__":
-    side = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    side = int(sys.argv[1]) if len(sys.argv) > 1 else 240
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_cube(folder / "in.sgy", side, SAMPLES)

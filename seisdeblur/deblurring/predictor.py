@@ -17,8 +17,8 @@ from seisdeblur.physics import resampling
 
 _BATCH_SAMPLES = {"cpu": 2**17, "cuda": 2**23}  # a CPU is fastest on what fits its cache
 # Of the vertical radius. What lies farther comes in only through the outermost taps of every layer
-# at once, and moves a result by less than the rounding of float32.
-_FELT_SHARE = 5 / 8
+# at once, and moves impedance by a few parts in a million at most.
+_FELT_SHARE = 9 / 16
 
 
 class Predictor:
