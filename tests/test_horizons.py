@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import TINY_MODEL
-from helpers import assert_same, read_json, read_segy, write_segy
+from helpers import assert_same, read_json, read_segy, write_las, write_segy
 
 from seisdeblur import deblur
 from seisdeblur.deblurring.predictor import Predictor
@@ -137,6 +137,18 @@ def test_each_trace_is_cut_by_its_own_delay(cli, files):
     changed = read_segy("out.sgy") != files[:3]
     assert not changed[~inside].any()
     assert changed[inside].mean() > 0.99
+
+
+def test_wells_check_only_the_interval(cli, files, truth):
+    write_las(0.7 * truth[1, 5])
+    Path("times.txt").write_text("MD(m) TWT(ms)\n100 998\n300 1198\n548 1446\n")
+    table = "name,las,checkshot,inline,crossline\nA,w.las,times.txt,101,210\n"
+    Path("wells.csv").write_text(table + "B,w.las,times.txt,101,280\n")
+    write_horizon("base.txt", np.where(COLUMNS < 30, BASE, TOP + 20))
+    words = ("--wells", "wells.csv", "--inlines", "100:102")
+    assert "Well B checks nothing" in cli("apply", "in.sgy", "out.sgy", *BOTH, *words).err
+    (well,) = read_json("out.metrics.json")["wells"]
+    assert well["samples"] == between(TOP, BASE)[1, 5].sum()
 
 
 def test_what_cannot_be_an_interval_is_refused(refused, files):

@@ -1,5 +1,6 @@
 """A finer vertical grid, and labelled arrays."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -62,6 +63,23 @@ def test_headers_state_the_finer_grid_and_keep_all_else(cli, coarse, refine, end
         for before, after in zip(old.header, new.header, strict=True):
             assert dict(after) == dict(before) | {115: count, 117: step}
     assert_same(read_segy("out.sgy", endian), deblur(cube, refine=refine))
+
+
+def test_revision_2_states_the_finer_grid_wherever_it_repeats_it(cli, coarse):
+    def with_extensions(raw, count, step):
+        head = bytearray(raw[:3600])
+        struct.pack_into(">id", head, 3268, count, step)
+        head[3500], head[3506:3510] = 2, struct.pack(">i", 1)
+        extension = bytes(136) + struct.pack(">I4xd", count, step) + bytes(80) + b"SEG00001"
+        traces = np.frombuffer(raw[3600:], f"V240,V{4 * count}")
+        return head + b"".join(bytes(a) + extension + bytes(b) for a, b in traces)
+
+    plain = write_segy("plain.sgy", coarse[:1, :8], interval=8000).read_bytes()
+    Path("in.sgy").write_bytes(with_extensions(plain, 56, 8000))
+    cli("apply", "plain.sgy", "expected.sgy", "--refine", 2, *QUICK)
+    cli("apply", "in.sgy", "out.sgy", "--refine", 2, *QUICK)
+    expected = with_extensions(Path("expected.sgy").read_bytes(), 111, 4000)
+    assert Path("out.sgy").read_bytes() == expected
 
 
 def test_windows_shards_and_horizons_work_on_the_finer_grid(cli, truth, coarse):

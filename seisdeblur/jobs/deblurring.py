@@ -141,14 +141,16 @@ def open_inputs(
         if request.use_wells:
             logs = from_wells(crossings, survey.factor)
             files |= well_files(request.wells, wells)
-        crossings = [Crossing.of(each.well, measured, piece) for each in crossings]
-        warnings += [
-            f"Well {each.well.name} checks nothing: it has fewer than {FEWEST_SAMPLES} samples "
-            "between the horizons."
-            for each in crossings
-            if interval and not each.is_usable
-        ]
-        crossings = [each for each in crossings if each.is_usable]
+            crossings = _usable(crossings, survey.impedance, piece)
+        if interval:
+            checked = _usable(crossings, measured, piece)
+            warnings += [
+                f"Well {each.well.name} checks nothing: it has fewer than {FEWEST_SAMPLES} samples "
+                "between the horizons."
+                for each in crossings
+                if not any(other.well is each.well for other in checked)
+            ]
+            crossings = checked
     views = Views.around(sample, measured, piece, crossings)
     known = Masked(truth, survey.scaling.kind) if truth else None
     for warning in warnings:
@@ -167,6 +169,12 @@ def open_inputs(
         files,
         warnings,
     )
+
+
+def _usable(crossings: list[Crossing], source: Masked, piece: Piece) -> list[Crossing]:
+    """The same wells where they meet less of the volume, if that is enough."""
+    narrowed = (Crossing.of(each.well, source, piece) for each in crossings)
+    return [each for each in narrowed if each.is_usable]
 
 
 @contextmanager
