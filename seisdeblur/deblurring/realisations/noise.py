@@ -25,7 +25,7 @@ Noise = tuple[Floats, Floats, Floats]
 
 BED_SPACING, TREND_SPACING = 32, 64  # traces between nodes
 _CORNERS = [(0, 0), (0, 1), (1, 0), (1, 1)]
-_PHASES = 8  # a node's traces are this much finer, and are read at the nearest sample
+_PHASES = 32  # a node is this much finer, and read at the nearest sample. Less speckles slices
 _MOST_SHIFT = 128  # samples of the coarse grid
 
 

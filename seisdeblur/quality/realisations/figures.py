@@ -94,6 +94,7 @@ def interval_maps(drawn: Drawn, views: Views, maps: Maps) -> Figure:
         unit = "ms" if volume.axis.domain == "time" else "depth units"
         label = f"Net thickness ({unit if volume.axis.interval else 'samples'})"
         layers = [Layer(title, columns[name], label) for name, title in titles.items()]
+        layers.append(Layer("Mean of the realisations", columns["mean_after"], _IMPEDANCE))
     return map_figure(volume, maps.rows, maps.grid_columns, layers, views.wells)
 
 
