@@ -166,11 +166,15 @@ def test_the_command_writes_realisations_probability_metrics_and_a_report(small,
     assert len(list(Path("out").iterdir())) == 13
 
 
-def test_shards_pieces_and_resumed_runs_equal_the_whole(small, cli, interrupted, no_report):
+def test_shards_pieces_and_resumed_runs_equal_the_whole(
+    small, cli, interrupted, no_report, monkeypatch
+):
     options = ("--count", 2, "--cutoff", round(np.median(small)))
     cli(*COMMAND, "whole", *options)
+    monkeypatch.setattr("seisdeblur.deblurring.sweep._BLOCK_VALUES", 1)  # the smallest blocks
     interrupted(0.5, *COMMAND, "out", *options, "--shard", "0/2")
-    for step in (["--shard", "0/2"], ["--shard", "1/2"], ["--merge", 2]):
+    assert "from block 1 of 2" in cli(*COMMAND, "out", *options, "--shard", "0/2").err
+    for step in (["--shard", "1/2"], ["--merge", 2]):
         cli(*COMMAND, "out", *options, *step)
     assert_same(written("out", 2), written("whole", 2))
     assert np.mean(read_segy("out/probability.sgy") != read_segy("whole/probability.sgy")) < 1e-3
@@ -185,7 +189,7 @@ def test_between_horizons_the_map_holds_the_net_thickness(small, cli):
     top, base = 190 + np.indices((4, 36)).sum(axis=0), np.full((4, 36), 290)
     base[0, 0] = 100  # above the top
     for name, picks in (("top", top), ("base", base)):
-        rows = [f"{100 + r}\t{200 + 2 * c}\t{time}\n" for (r, c), time in np.ndenumerate(picks)]
+        rows = [f"{100 + r} {200 + 2 * c} {time}\n" for (r, c), time in np.ndenumerate(picks)]
         Path(f"{name}.txt").write_text("".join(rows))
     cli(*COMMAND, "out", "--count", 9, "--cutoff", cutoff, "--top", "top.txt", "--base", "base.txt")
     draws, inside = written("out", 9), (times >= top[..., None]) & (times <= base[..., None])
@@ -201,6 +205,16 @@ def test_between_horizons_the_map_holds_the_net_thickness(small, cli):
         np.testing.assert_allclose(table[title][1:], expected[1:])
     assert table["mean_after"][-1] == pytest.approx(draws[:, -1, -1, inside[-1, -1]].mean())
     assert "P10 is the thin case" in Path("out/simulate.report.html").read_text()
+
+
+def test_on_a_finer_grid_they_have_detail_above_the_old_nyquist_frequency(cube, cli, no_report):
+    write_segy("in.sgy", cube[:1, :20])
+    cli(*COMMAND, "out", "--count", 1, "--refine", 2)
+    (fine,) = written("out", 1)
+    assert_same(fine, simulate(cube[:1, :20], 1, refine=2)[0])
+    reflectivity = fft.dct(np.diff(np.log(fine)))
+    assert reflectivity.shape == (1, 20, 222)
+    assert 0.4 < rms(reflectivity[..., 111:]) / rms(reflectivity[..., :111]) < 1.5
 
 
 def test_a_model_that_sees_one_section_at_a_time_works_too(small, cli, no_report):
