@@ -107,7 +107,8 @@ def test_a_reader_explores_a_piece_made_in_shards(cube, truth, cli, reading):
     Path("shots.txt").write_text("0 0\n600 0.6")
     rows = [f"{name},w.las,shots.txt,104,{240 + 10 * i}" for i, name in enumerate(NAMES)]
     Path("wells.csv").write_text("\n".join(["name,las,checkshot,inline,crossline", *rows]))
-    command = ["apply", write_segy("in.sgy", cube, start=102)]
+    by_crossline = sorted(np.ndindex(cube.shape[:2]), key=lambda cell: cell[::-1])
+    command = ["apply", write_segy("in.sgy", cube, by_crossline, start=102)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("seisdeblur.quality.report.render_report", lambda *_: "")
         cli(*command, "whole.sgy", "--uncertainty", "std.sgy")

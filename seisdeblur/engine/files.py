@@ -9,8 +9,10 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import accumulate
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -81,19 +83,31 @@ def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
 
 @dataclass(frozen=True)
 class _Excerpt:
-    """A store that holds only these cells, which rise, and these samples of them."""
+    """A store that holds only these cells, which rise, and these samples of them.
+
+    `rows` says where each cell lies in the file.
+    """
 
     cells: Integers
+    samples: Integers
+    rows: Integers
     file: NpyStore
-    samples: Integers | slice = field(default_factory=lambda: slice(None))
+
+    @classmethod
+    def of(cls, task: Task, path: Path, cells: Integers, samples: Integers) -> Self:
+        """In the order of the volume's traces, so that a chunk writes runs of both."""
+        traces = task.piece.grid(task.volume.grid).traces.flat[cells]
+        rows = traces.argsort(kind="stable").argsort()
+        return cls(cells, samples, rows, NpyStore(path, (len(cells), len(samples))))
 
     def write(self, cells: Integers, values: Floats) -> None:
-        rows = np.searchsorted(self.cells, cells).clip(max=len(self.cells) - 1)
-        if (wanted := self.cells[rows] == cells).any():
-            self.file.write(rows[wanted], values[:, self.samples][wanted].astype(np.float32))
+        found = np.searchsorted(self.cells, cells).clip(max=len(self.cells) - 1)
+        if (wanted := self.cells[found] == cells).any():
+            kept = values[np.ix_(wanted, self.samples)].astype(np.float32)
+            self.file.write(self.rows[found[wanted]], kept)
 
     def read(self, cells: Integers) -> Floats:
-        return self.file.read(np.searchsorted(self.cells, cells))
+        return self.file.read(self.rows[np.searchsorted(self.cells, cells)])
 
 
 @dataclass(frozen=True)
@@ -242,11 +256,9 @@ def _shard_outputs(task: Task, shard: Shard) -> dict[str, FileStore]:
 
 
 def _excerpts(task: Task, journal: Journal, state: State) -> dict[str, _Excerpt]:
+    every = np.arange(len(task.piece.samples))
     return {
-        name: _Excerpt(
-            np.array(cells, int),
-            NpyStore(journal.path(f"{name}.kept.npy"), (len(cells), len(task.piece.samples))),
-        )
+        name: _Excerpt.of(task, journal.path(f"{name}.kept.npy"), np.array(cells, int), every)
         for name, cells in state.kept.items()
         if cells
     }
@@ -257,8 +269,8 @@ def _slices(task: Task, journal: Journal) -> dict[str, _Excerpt]:
     for name, slices in task.slices.items():
         cells = slices.cells[(slices.cells >= own.start) & (slices.cells < own.stop)]
         if cells.size:
-            file = NpyStore(journal.path(f"{name}.slices.npy"), (len(cells), len(slices.samples)))
-            excerpts[name] = _Excerpt(cells, file, slices.samples)
+            path = journal.path(f"{name}.slices.npy")
+            excerpts[name] = _Excerpt.of(task, path, cells, slices.samples)
     return excerpts
 
 

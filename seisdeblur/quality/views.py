@@ -77,10 +77,9 @@ class Views:
     def sample_of(source: Masked, piece: Piece) -> Integers:
         """Cells spread over the piece; none if it holds no live sample."""
         cells = sample_cells(piece, source.volume)
-        if not cells.size:
-            return cells
-        null = source.read(piece.grid(source.volume.grid).traces.flat[cells])[1]
-        return cells[:0] if null[:, piece.window].all() else cells
+        traces = piece.grid(source.volume.grid).traces.flat[cells]
+        is_null = (source.read(trace)[1][:, piece.window].all() for trace in traces[:, None])
+        return cells[:0] if all(is_null) else cells
 
     @classmethod
     def around(cls, sample: Integers, source: Masked, piece: Piece, wells: list[Crossing]) -> Self:
