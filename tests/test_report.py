@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from helpers import read_json, read_segy, write_las, write_segy
 
+from seisdeblur.io.npy import ArrayVolume
+from seisdeblur.quality.maps import Layer, map_figure
+
 
 def test_the_whole_report_has_no_outside_link(cube, truth, cli):
     write_las(0.7 * truth[0, 5])
@@ -38,6 +41,14 @@ def test_the_summary_agrees_with_the_metrics(cube, truth, cli):
     smaller = round(100 * (1 - metrics["truth"]["rmse_after"] / metrics["truth"]["rmse_before"]))
     verdict = re.search(r'</h1>\s*<p class="verdict">(.*)</p>', report)[1]
     assert verdict.endswith(f"its error is {smaller} % smaller.")
+
+
+@pytest.mark.filterwarnings("error")
+def test_maps_need_neither_wells_nor_coordinates(cube):
+    layers = [Layer("Mean", cube.mean(axis=-1), "Impedance")] * 3
+    figure = map_figure(ArrayVolume("cube", cube), np.arange(10), np.arange(50), layers)
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_xlabel() == "Crossline"
 
 
 def test_maps_lie_at_the_coordinates_of_their_traces(cube, truth, cli, monkeypatch):

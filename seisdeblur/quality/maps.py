@@ -141,7 +141,8 @@ def _frame(panel: Axes, volume: Volume, title: str) -> None:
 
 
 def _mark(panel: Axes, points: Floats, wells: Sequence[Crossing]) -> None:
-    panel.plot(*points.T, "o", color="white", markeredgecolor="black", markersize=5, clip_on=False)
+    (dots,) = panel.plot(*points.T, "o", color="white", markeredgecolor="black", markersize=5)
+    dots.set(clip_on=False, in_layout=False)  # with no wells, they would collapse the layout
     if len(wells) > _MOST_NAMES:
         return
     for point, well in zip(points, wells, strict=True):
