@@ -21,7 +21,7 @@ from seisdeblur.paper.methods.interpolation import interpolated
 from seisdeblur.paper.methods.raisr import RAISR
 from seisdeblur.paper.methods.recursive import PixelRecursive
 from seisdeblur.paper.methods.srcnn import SRCNN
-from seisdeblur.paper.methods.training import repeatable, trained
+from seisdeblur.paper.methods.training import Kind, repeatable, trained
 from seisdeblur.physics.statistics import rmse
 from seisdeblur.quality.metrics import ffti
 from seisdeblur.quality.report import png
@@ -37,12 +37,10 @@ _SAMPLES_IN_SPREAD = 64
 def compare_methods(
     training: TrainingConfig, data: Path, test: Path, models: dict[str, str], folder: Path
 ) -> dict[str, Score]:
-    """Train on `data`, score beside `models` on `test`, and draw methods.png and samples.png."""
-    lesson = (*_images(data, "train"), training.steps, training.seed)
-    runs = folder / "runs"
-    raisr, raisr_seconds = trained(RAISR, *lesson, runs / "raisr.safetensors")
-    srcnn, srcnn_seconds = trained(SRCNN, *lesson, runs / "srcnn.safetensors")
-    recursive, recursive_seconds = trained(PixelRecursive, *lesson, runs / "recursive.safetensors")
+    """Train on `data`, score beside `models` on `test`, and draw methods.png."""
+    raisr, raisr_seconds = _trained(RAISR, training, data, folder)
+    srcnn, srcnn_seconds = _trained(SRCNN, training, data, folder)
+    recursive, recursive_seconds = _trained(PixelRecursive, training, data, folder)
     methods: dict[str, tuple[Callable[[Tensor], Tensor], float | None]] = {
         "interpolation": (interpolated, None),
         "raisr": (raisr, raisr_seconds),
@@ -67,13 +65,28 @@ def compare_methods(
 
     rows = [{title: stack[turns] for title, stack in images.items()} for turns in range(4)]
     _write(paper_figure(rows), folder / "methods.png")
-    with repeatable(training.seed), torch.no_grad():
-        samples = recursive.samples(blurred[:1], _SAMPLES_IN_SPREAD)[:, 0]
-    _write(
-        samples_figure(rows[0]["Sharp"], rows[0]["Blurred"], samples.numpy()),
-        folder / "samples.png",
-    )
     return scores
+
+
+def draw_samples(
+    training: TrainingConfig, experiments: dict[str, tuple[Path, Path]], folder: Path
+) -> None:
+    """Draw samples.png: for each named training and test set, samples of the first test wedge."""
+    rows = {}
+    for name, (data, test) in experiments.items():
+        recursive, _ = _trained(PixelRecursive, training, data, folder)
+        sharp, blurred = _images(test, "validation")
+        with repeatable(training.seed), torch.no_grad():
+            samples = recursive.samples(blurred[:1], _SAMPLES_IN_SPREAD)[:, 0]
+        rows[name] = (sharp[0].numpy(), blurred[0].numpy(), samples.numpy())
+    _write(samples_figure(rows), folder / "samples.png")
+
+
+def _trained(
+    kind: type[Kind], training: TrainingConfig, data: Path, folder: Path
+) -> tuple[Kind, float]:
+    path = folder / "runs" / f"{kind.__name__}-{data.stem}.safetensors"
+    return trained(kind, *_images(data, "train"), training.steps, training.seed, path)
 
 
 def _images(path: Path, split: Split) -> tuple[Tensor, Tensor]:

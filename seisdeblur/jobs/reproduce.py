@@ -11,7 +11,7 @@ from typing import Any
 from seisdeblur.config import Config
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import replacing, write_text
-from seisdeblur.jobs.comparison import compare_methods
+from seisdeblur.jobs.comparison import compare_methods, draw_samples
 from seisdeblur.jobs.evaluate import deblurred, evaluate
 from seisdeblur.machine import allocated_cores, reuse_memory
 from seisdeblur.models.file import load_model
@@ -127,9 +127,11 @@ def _score(name: str, test: Path, network: str, folder: Path) -> dict[str, Any]:
 
 
 def _compare(shop: _Workshop, network: str) -> dict[str, Score]:
-    data, test = shop.data("standard"), shop.data("standard", "test")
+    # The standard blur leaves no doubt about a wedge, so a spread shows only under a heavier one.
+    sets = {name: (shop.data(name), shop.data(name, "test")) for name in ("standard", "true-4-hz")}
+    draw_samples(shop.config.training, sets, shop.folder)
     models = {"paper": network, "wedge": "wedge"}
-    return compare_methods(shop.config.training, data, test, models, shop.folder)
+    return compare_methods(shop.config.training, *sets["standard"], models, shop.folder)
 
 
 def _retrain(shop: _Workshop, start: str) -> dict[str, Any]:

@@ -37,25 +37,25 @@ def paper_figure(rows: list[dict[str, Floats]]) -> Figure:
     return figure
 
 
-def samples_figure(sharp: Floats, blurred: Floats, samples: Floats) -> Figure:
-    """A few of the samples (count, n_traces, n_samples), their errors, and the spread of all."""
-    figure = Figure((12, 4.4), layout="constrained")
-    top, bottom = figure.subplots(
-        2, _SAMPLES_SHOWN + 2, subplot_kw={"xticks": [], "yticks": []}, squeeze=False
+def samples_figure(rows: dict[str, tuple[Floats, Floats, Floats]]) -> Figure:
+    """A named row for each sharp image, its blurred one and its samples (count, *image's shape)."""
+    figure = Figure((15, 2.1 * len(rows)), layout="constrained")
+    grid = figure.subplots(
+        len(rows), _SAMPLES_SHOWN + 4, subplot_kw={"xticks": [], "yticks": []}, squeeze=False
     )
-    shown = {f"Sample {n + 1}": sample for n, sample in enumerate(samples[:_SAMPLES_SHOWN])}
-    images = {"Blurred": blurred, **shown, f"Mean of {len(samples)}": samples.mean(axis=0)}
-    for panel, (name, image) in zip(top, images.items(), strict=True):
-        grey = panel.imshow(image.T, vmin=0, vmax=1, cmap="gray")
-        panel.set_title(f"{name}: {rmse(sharp, image):.3f}", fontsize=10)
-    bottom[0].imshow(sharp.T, vmin=0, vmax=1, cmap="gray")
-    bottom[0].set_title("Sharp", fontsize=10)
-    for panel, (name, sample) in zip(bottom[1:-1], shown.items(), strict=True):
-        panel.imshow((sample - sharp).T, vmin=-1, vmax=1, cmap="RdBu_r")
-        panel.set_title(f"Error of {name.lower()}", fontsize=10)
-    bottom[1].set_xlabel("Red: too high. Blue: too low", fontsize=9)
-    spread = bottom[-1].imshow(samples.std(axis=0).T, vmin=0, vmax=0.5, cmap="magma")
-    bottom[-1].set_title(f"Spread of {len(samples)}", fontsize=10)
-    figure.colorbar(grey, ax=top[-1], label="Scaled impedance", shrink=0.8)
-    figure.colorbar(spread, ax=bottom[-1], label="Standard deviation", shrink=0.8)
+    for panels, (label, (sharp, blurred, samples)) in zip(grid, rows.items(), strict=True):
+        images = {
+            "Blurred": blurred,
+            **{f"Sample {n + 1}": sample for n, sample in enumerate(samples[:_SAMPLES_SHOWN])},
+            f"Mean of {len(samples)}": samples.mean(axis=0),
+        }
+        panels[0].imshow(sharp.T, vmin=0, vmax=1, cmap="gray")
+        panels[0].set_title("Sharp", fontsize=10)
+        panels[0].set_ylabel(label)
+        for panel, (name, image) in zip(panels[1:-1], images.items(), strict=True):
+            panel.imshow(image.T, vmin=0, vmax=1, cmap="gray")
+            panel.set_title(f"{name}: {rmse(sharp, image):.3f}", fontsize=10)
+        spread = panels[-1].imshow(samples.std(axis=0).T, vmin=0, vmax=0.5, cmap="magma")
+        panels[-1].set_title(f"Spread of {len(samples)}", fontsize=10)
+    figure.colorbar(spread, ax=grid[:, -1], label="Standard deviation", shrink=0.8)
     return figure

@@ -18,7 +18,7 @@ from seisdeblur.files import replacing
 from seisdeblur.paper.methods.method import Method
 
 log = logging.getLogger(__name__)
-_Kind = TypeVar("_Kind", bound=Method)
+Kind = TypeVar("Kind", bound=Method)
 
 
 @contextmanager
@@ -35,8 +35,8 @@ def repeatable(seed: int) -> Iterator[None]:
 
 
 def trained(
-    kind: type[_Kind], sharp: Tensor, blurred: Tensor, steps: int, seed: int, path: Path
-) -> tuple[_Kind, float]:
+    kind: type[Kind], sharp: Tensor, blurred: Tensor, steps: int, seed: int, path: Path
+) -> tuple[Kind, float]:
     """The method and the CPU seconds of its training, which is skipped if `path` holds it."""
     pairs = hashlib.sha256(sharp.numpy().tobytes() + blurred.numpy().tobytes()).hexdigest()
     recipe = f"seisdeblur {__version__}, {steps} steps, seed {seed}, pairs {pairs}"
