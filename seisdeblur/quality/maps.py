@@ -109,7 +109,9 @@ def _profiles(
         panel.yaxis.set_major_formatter(plain_numbers())
         panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
     panels[-1].set(xlabel=("Inline", "Crossline")[axis] if volume.grid.numbered else "Trace")
-    _mark(panels[0], np.array([(x, panels[0].get_ylim()[1]) for x in places]).reshape(-1, 2), wells)
+    low, high = panels[0].get_ylim()
+    panels[0].set_ylim(low, high + (high - low) / 6)  # room for the names
+    _mark(panels[0], np.column_stack([places, np.full(len(places), high)]), wells)
     return figure
 
 
