@@ -83,6 +83,7 @@ def print_table():
         rows = [figures(survey, seed) for seed, survey in enumerate(surveys())]
         if not index:
             print("| Surveys |", " | ".join(rows[0]), "|")
+            print("| --- " * (1 + len(rows[0])) + "|")
         means = np.mean([list(row.values()) for row in rows], axis=0)
         print(f"| {len(rows)} {name} |", " | ".join(f"{m:.2f}" for m in means), "|", flush=True)
 

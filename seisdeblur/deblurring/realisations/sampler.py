@@ -18,9 +18,10 @@ from seisdeblur.deblurring.realisations.noise import Noise
 _NEAR, _WIDE = (1.0, 3), (12.0, 30)
 _USUAL_BLUR, _BLURS = 10.0, (1.0, 100.0)  # the result's power below the edge over that above it
 _DETAIL, _OF_CONTRAST, _OF_BLUR = 1.5, 0.6, 0.75  # a factor and two exponents
-_RESOLVED = 0.9
+_RESOLVED = 0.9  # its variance, over the product of the contrast's and the error's sizes
 _MOST_SHARE = 0.85  # of the variance, for those two bands. The rest at least is the trend's
 _LOST = 1.5  # the flattening takes back about a third of the detail's power
+# Each pass takes this share off a small step: more where the result is already sharp.
 _PASSES, _RATE, _RATE_OF_BLUR, _FASTEST = 3, 0.8, -0.3, 1.5
 _SMALL = 0.47  # the size of a step that is half flattened, over the RMS step of white rock
 _HELD = 0.8  # of the edge
