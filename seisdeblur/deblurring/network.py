@@ -14,8 +14,8 @@ from seisdeblur.deblurring.survey import Survey
 from seisdeblur.engine.operation import Pair
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import choose_device, exact_float32, fast_dtype
+from seisdeblur.models.file import Model
 from seisdeblur.models.neighbours import NeighbourNet
-from seisdeblur.models.network import Network
 from seisdeblur.models.profile import HOP
 
 _REDUCED_FROM_SAMPLES = 2**24  # a smaller volume is quick anyway, so it may as well be exact
@@ -54,16 +54,19 @@ class NetworkStage:
     copies: ClassVar[int] = 3
 
     @classmethod
-    def of(cls, network: Network, survey: Survey, options: DeblurOptions) -> "NetworkStage":
+    def of(cls, model: Model, survey: Survey, options: DeblurOptions) -> "NetworkStage":
         """A line is run in several views. A 2-D network runs a cube along both of its axes."""
         volume, device = survey.impedance.volume, choose_device(options.device)
-        grid = volume.grid
+        grid, network = volume.grid, model.network
         large = grid.traces.size * volume.axis.n_samples >= _REDUCED_FROM_SAMPLES
         reduced = options.precision == "reduced" or (options.precision == "auto" and large)
         dtype = fast_dtype(device) if reduced else torch.float32
         # The paper's images have a fixed orientation, which a flip would undo.
-        views = not grid.is_cube and not options.fast and network.config.scaling == "log"
-        predictor = Predictor(network, survey.factor, device, dtype, views)
+        of_rock = network.config.scaling == "log"
+        views = not grid.is_cube and not options.fast and of_rock
+        # Files of the 2-D network keep the results that they were released with.
+        keeps_trend = of_rock and model.has_uncertainty and isinstance(network, NeighbourNet)
+        predictor = Predictor(network, survey.factor, device, dtype, views, keeps_trend)
         directions: tuple[int, ...] = (int(grid.traces.shape[1] > 1),)
         halo, stride = (0, network.radius[0]), (1, network.stride[0])
         if grid.is_cube and isinstance(network, NeighbourNet):

@@ -70,7 +70,7 @@ class Deblur(Operation):
             )
         if wavelet is not None and (refine := self.volume.refinement) > 1:
             wavelet = scipy.signal.resample_poly(wavelet, refine, 1)[: 1 - refine]
-        network = NetworkStage.of(model.network, survey, options)
+        network = NetworkStage.of(model, survey, options)
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
         # Files of the 2-D network keep the results that they were released with.

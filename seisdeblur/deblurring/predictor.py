@@ -10,6 +10,7 @@ from torch import Tensor
 
 from seisdeblur.arrays import Floats, Mask
 from seisdeblur.deblurring import averaging
+from seisdeblur.deblurring.trend import keep_trend
 from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.network import Network
 from seisdeblur.models.profile import HOP
@@ -39,10 +40,11 @@ class Predictor:
         device: torch.device,
         dtype: torch.dtype,
         several_views: bool,
+        keeps_trend: bool = False,
     ) -> None:
         self.network = network.to(device)
         self.factor, self.device, self.dtype = factor, device, dtype
-        self._several_views = several_views
+        self._several_views, self._keeps_trend = several_views, keeps_trend
         share = _FELT_SHARE if isinstance(network, NeighbourNet) else 1
         interpolation = resampling.REACH + 1 if factor > 1 else 0
         self.reach = (int(share * network.radius[1]) + interpolation) * factor
@@ -66,7 +68,11 @@ class Predictor:
         coarse = resampling.coarsened(values, self.factor)
         outputs = np.zeros((2, *coarse.shape), np.float32)
         run(coarse, profile, outputs)
-        outputs[0][np.isnan(coarse)] = 0
+        null = np.isnan(coarse)
+        if self._keeps_trend:
+            outputs[0][null] = 0
+            keep_trend(outputs)
+        outputs[0][null] = 0
         if self.factor == 1:
             return outputs
         n_samples = values.shape[-1]
