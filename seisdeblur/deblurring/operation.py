@@ -102,6 +102,10 @@ class Deblur(Operation):
         strength = self._strength
         if not math.isclose(strength, 1):  # what is left out, or overdone, is error too
             correction, std = strength * correction, np.hypot(std, (1 - strength) * correction)
+        if read[1].any():  # a gap hides half of the evidence, and a correction there often harms
+            beside = nulls.beside_gaps(read[1])[..., chunk.window]
+            std = np.where(beside, np.hypot(std, correction), std)
+            correction = np.where(beside, 0, correction)
         result, std = self._survey.scaling.decode(values, correction, std)
         if null.any():
             kept = values[null]

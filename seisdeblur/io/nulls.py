@@ -29,3 +29,14 @@ def padding(values: Floats, mask: Mask) -> Mask:
     above = np.logical_and.accumulate(empty, axis=-1)
     below = np.logical_and.accumulate(empty[..., ::-1], axis=-1)[..., ::-1]
     return mask | above | below
+
+
+def beside_gaps(null: Mask) -> Mask:
+    """The live samples just above and below a run of nulls that has data at both ends."""
+    above = np.logical_and.accumulate(null, axis=-1)
+    below = np.logical_and.accumulate(null[..., ::-1], axis=-1)[..., ::-1]
+    gap = null & ~above & ~below
+    beside = np.zeros_like(null)
+    beside[..., :-1] |= gap[..., 1:]
+    beside[..., 1:] |= gap[..., :-1]
+    return beside & ~null
