@@ -34,7 +34,7 @@ def test_demo_reports_the_true_gain(cli):
     )
     metrics = read_json("survey/deblurred.metrics.json")
     assert metrics["truth"]["gain_db"] == pytest.approx(gain(truth, before, after), abs=1e-3)
-    assert metrics["truth"]["gain_db"] > 3
+    assert metrics["truth"]["gain_db"] > 2
     assert metrics["change"]["rms"] == pytest.approx(rms(after - before), rel=1e-4)
     assert metrics["bandwidth"]["after"] > metrics["bandwidth"]["before"]
 

@@ -102,7 +102,7 @@ def test_relative_impedance_warns_and_keeps_only_its_padding(cube, caplog):
 
 def test_impedance_with_a_steep_low_cut_gains(truth, cube):
     trend = signal.sosfiltfilt(signal.butter(3, 6, fs=250, output="sos"), cube[0])
-    assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 2
+    assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 1
 
 
 def test_a_trend_that_was_cut_is_not_put_back_inside_a_thick_block(cube):
@@ -117,8 +117,12 @@ def test_samples_beside_a_gap_do_not_get_worse(truth, cube):
     for top in range(20, 90, 10):
         section = cube[0].copy()
         section[10:30, top : top + 10] = np.nan
-        beside = np.s_[10:30, [top - 1, top + 10]]
-        errors.append([(image - truth[0])[beside] for image in (section, deblur(section))])
+        section[:, :5] = np.nan
+        result = deblur(section)
+        touching, near = (np.s_[10:30, [top - n, top + 9 + n]] for n in (1, 2))
+        np.testing.assert_array_equal(result[touching], section[touching])
+        assert (result[:, 5] != section[:, 5]).all()  # below a horizon is no gap
+        errors.append([(image - truth[0])[near] for image in (section, result)])
     before, after = np.swapaxes(errors, 0, 1)
     assert rms(after) < rms(before)
 

@@ -90,16 +90,15 @@ def test_help_does_not_import_torch():
     assert "torch" not in result.stderr
 
 
-@pytest.mark.parametrize(
-    ("name", "last_stage"), [("general", "general-finish"), ("wedge", "wedge")]
-)
-def test_shipped_models_come_from_the_committed_configurations(name, last_stage):
+@pytest.mark.parametrize("name", ["general", "wedge"])
+def test_shipped_models_come_whole_from_one_committed_configuration(name):
     model, config = load_model(name), load_config(ROOT / f"configs/{name}.toml")
     assert model.path.stat().st_size < 5e6
     assert model.network.config == config.model
     assert model.metadata["dataset"] == config.dataset.model_dump(mode="json")
-    training = load_config(ROOT / f"configs/{last_stage}.toml").training
-    assert model.metadata["training"].items() >= training.model_dump(mode="json").items()
+    assert model.metadata["training"].items() >= config.training.model_dump(mode="json").items()
+    assert model.metadata["training"]["init"] is None
+    assert model.metadata["result"]["step"] == config.training.steps
 
 
 # Only relative impedance passes through zero, where a relative tolerance is no use.
@@ -110,6 +109,13 @@ def test_stored_models_mean_what_they_did(version, example, atol):
     blurred, result, std = np.load(stored / example)
     now = deblur(blurred, model=stored / "model.safetensors", return_std=True, fast=True)
     np.testing.assert_allclose(now, [result, std], rtol=1e-4, atol=atol)
+
+
+def test_a_stored_one_pass_model_means_what_it_did():
+    stored = DATA / "version-2/neighbours"
+    blurred, result, std = np.load(stored / "cube.npy")
+    now = deblur(blurred, model=stored / "model.safetensors", return_std=True)
+    np.testing.assert_allclose(now, [result, std], rtol=1e-4)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -62,10 +62,10 @@ class NetworkStage:
         reduced = options.precision == "reduced" or (options.precision == "auto" and large)
         dtype = fast_dtype(device) if reduced else torch.float32
         # The paper's images have a fixed orientation, which a flip would undo.
-        of_rock = network.config.scaling == "log"
-        views = not grid.is_cube and not options.fast and of_rock
+        views = not grid.is_cube and not options.fast and network.config.scaling == "log"
+        has_trend = survey.scaling.kind == "absolute"
         # Files of the 2-D network keep the results that they were released with.
-        keeps_trend = of_rock and model.has_uncertainty and isinstance(network, NeighbourNet)
+        keeps_trend = has_trend and model.has_uncertainty and isinstance(network, NeighbourNet)
         predictor = Predictor(network, survey.factor, device, dtype, views, keeps_trend)
         directions: tuple[int, ...] = (int(grid.traces.shape[1] > 1),)
         halo, stride = (0, network.radius[0]), (1, network.stride[0])

@@ -51,7 +51,7 @@ class WithWells(Operation):
 
     def _prepare(self, logs: list[PlacedLog], before: Floats) -> WellUse:
         survey, grid = self._survey, self.volume.grid.traces
-        log.info("Following the beds from %d wells.", len(logs))
+        log.info("Following the beds. Wells: %d.", len(logs))
         self._structure = Structure.measure(
             self.volume,
             lambda rows, columns: self._scaled(survey.impedance.live(grid[rows, columns])),
