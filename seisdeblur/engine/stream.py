@@ -24,6 +24,7 @@ from seisdeblur.io.stores import Store
 from seisdeblur.machine import allocated_cores
 
 _QUEUED = 64  # blocks beyond those in hand, so that a slow one does not idle the other threads
+_LARGE_BLOCK = 2**21  # samples. Such blocks fragment the heap, and take far longer than its release
 _libraries = cache(ThreadpoolController)  # finding them takes longer than a small image does
 
 
@@ -120,6 +121,8 @@ class Stream:
         scratch: Store,
         observer: Observer | None,
     ) -> Mapping[str, float]:
+        if core.n_cells * len(core.samples) >= _LARGE_BLOCK:
+            release_memory()
         draft = self._operation.draft
         drafts = _Drafts(scratch, phase.drafts, draft.outputs if draft else ())
         if draft and phase.drafting:
