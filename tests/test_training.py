@@ -83,12 +83,12 @@ def test_a_stopped_run_resumes_to_the_same_model(data, cli):
 
 
 def test_training_lowers_the_error(data, cli):
-    longer = 'steps = 120\nfresh_blur = 0.0\nloss = "gain"'  # it learns the figure that is scored
+    longer = 'steps = 300\nfresh_blur = 0.0\nloss = "gain"'  # it learns the figure that is scored
     config = TINY.read_text().replace("[model]", '[model]\narchitecture = "neighbours"')
     Path("longer.toml").write_text(config.replace("steps = 12", longer))
     cli("train", "longer.toml", data, "run")
     scores = cli("evaluate", data, "--model", "run/model.safetensors", "--split", "train").out
-    assert json.loads(scores)["gain_db"]["mean"] > 0.1
+    assert json.loads(scores)["gain_db"]["mean"] > 0.3
 
 
 def test_two_ranks_go_on_from_one_to_the_same_weights(data, cli):
