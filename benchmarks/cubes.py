@@ -44,3 +44,10 @@ def timed(*commands):
             sys.exit(f"{process.args} failed")
         peak = max(peak, usage.ru_maxrss / 1024)
     return time.perf_counter() - start, peak
+
+
+def cost(*words):
+    """The CPU seconds and the peak resident MB of a command."""
+    start = sum(os.times()[2:4])
+    peak = timed((words, {}))[1]
+    return sum(os.times()[2:4]) - start, peak

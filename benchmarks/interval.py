@@ -3,13 +3,12 @@
 It prints the processor time of the whole command, with start-up, map and report.
 """
 
-import resource
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from cubes import timed, write_cube
+from cubes import cost, write_cube
 
 SAMPLES, THICKNESS, RELIEF, INTERVAL_MS = 1500, 300, 20, 4
 
@@ -22,13 +21,6 @@ def write_horizon(path, side, sample):
     return path
 
 
-def processor_seconds(*words):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    timed((words, {}))
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 if __name__ == "__main__":
     side = int(sys.argv[1]) if len(sys.argv) > 1 else 240
     with tempfile.TemporaryDirectory() as name:
@@ -37,6 +29,6 @@ if __name__ == "__main__":
         top = write_horizon(folder / "top.txt", side, 600)
         base = write_horizon(folder / "base.txt", side, 600 + THICKNESS)
         words = ("apply", folder / "in.sgy", folder / "out.sgy", "--overwrite")
-        whole = processor_seconds(*words)
-        part = processor_seconds(*words, "--top", top, "--base", base)
+        whole = cost(*words)[0]
+        part = cost(*words, "--top", top, "--base", base)[0]
     print(f"Whole {whole:.1f} s, interval {part:.1f} s: {part / whole:.0%}")

@@ -6,14 +6,13 @@ explains the figures.
 
 import argparse
 import logging
-import os
 import tempfile
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from cubes import SAMPLES, timed, write_cube
+from cubes import SAMPLES, cost, write_cube
 from matplotlib.figure import Figure
 from scipy import fft, ndimage
 from surveys import FIELD, GROUPS, INVERSIONS, field_survey, folded
@@ -113,20 +112,13 @@ def draw(path):
     figure.savefig(path, dpi=100, metadata={"Software": None})
 
 
-def cost(*words):
-    """The CPU seconds and the peak MB of a command."""
-    start = sum(os.times()[2:4])
-    peak = timed(([*words, "--overwrite"], {}))[1]
-    return sum(os.times()[2:4]) - start, peak
-
-
 def print_speed(side):
     for each in (side // 2, side):
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "in.sgy")
             write_cube(source, each)
-            once = cost("apply", source, source.with_name("out.sgy"))
-            ten = cost("simulate", source, folder, "--count", 10)
+            once = cost("apply", source, source.with_name("out.sgy"), "--overwrite")
+            ten = cost("simulate", source, folder, "--count", 10, "--overwrite")
         print(
             f"{each} x {each} x {SAMPLES}: apply {once[0]:.0f} s and {once[1]:.0f} MB, ten "
             f"realisations {ten[0]:.0f} s and {ten[1]:.0f} MB: {ten[0] / once[0]:.1f} times"

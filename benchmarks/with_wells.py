@@ -6,16 +6,13 @@ method were chosen on other seeds of the same generators.
 
 import argparse
 import logging
-import os
-import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import lasio
 import numpy as np
-from cubes import SAMPLES, write_cube
+from cubes import SAMPLES, cost, write_cube
 from scipy import ndimage
 from surveys import FIELD, INVERSIONS, field_survey
 
@@ -265,16 +262,6 @@ def write_wells(folder, source, count):
     (folder / "wells.csv").write_text("\n".join(lines))
 
 
-def used(*words):
-    """CPU seconds and peak resident MB of a command."""
-    command = [sys.executable, "-m", "seisdeblur", *map(str, words)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-
-
 def print_speed(model, sides):
     rows = []
     for side in sides:
@@ -283,7 +270,7 @@ def print_speed(model, sides):
             write_cube(source, side)
             write_wells(folder, source, 20)
             command = "apply", source, folder / "out.sgy", "--model", model, "--overwrite"
-            runs = used(*command), used(*command, "--wells", folder / "wells.csv", "--use-wells")
+            runs = cost(*command), cost(*command, "--wells", folder / "wells.csv", "--use-wells")
         cells = [f"{seconds:.0f} s, {peak:.0f} MB" for seconds, peak in runs]
         rows.append([f"{side} x {side} x {SAMPLES}", *cells, f"{runs[1][0] / runs[0][0]:.1f}"])
     print_table(["Cube", "Plain `apply`", "With 20 wells", "Ratio of CPU time"], rows)

@@ -25,18 +25,20 @@ def is_absolute(n_positive: int, n_negative: int) -> bool:
 
 def padding(values: Floats, mask: Mask) -> Mask:
     """The null samples of zero-mean traces: `mask`, and zeros above and below all the data."""
-    empty = mask | (values == 0)
-    above = np.logical_and.accumulate(empty, axis=-1)
-    below = np.logical_and.accumulate(empty[..., ::-1], axis=-1)[..., ::-1]
-    return mask | above | below
+    return mask | _at_the_ends(mask | (values == 0))
 
 
 def beside_gaps(null: Mask) -> Mask:
     """The live samples just above and below a run of nulls that has data at both ends."""
-    above = np.logical_and.accumulate(null, axis=-1)
-    below = np.logical_and.accumulate(null[..., ::-1], axis=-1)[..., ::-1]
-    gap = null & ~above & ~below
+    gap = null & ~_at_the_ends(null)
     beside = np.zeros_like(null)
     beside[..., :-1] |= gap[..., 1:]
     beside[..., 1:] |= gap[..., :-1]
     return beside & ~null
+
+
+def _at_the_ends(mask: Mask) -> Mask:
+    """The runs of `mask` that reach the top or the base of their trace."""
+    above = np.logical_and.accumulate(mask, axis=-1)
+    below = np.logical_and.accumulate(mask[..., ::-1], axis=-1)[..., ::-1]
+    return above | below

@@ -17,7 +17,7 @@ from seisdeblur.wells.ties import Track
 
 COLOURS = {"Before": "#d9822b", "After": "#1f5fa8", "Truth": "#222222"}
 NULL_COLOUR = "#c9c9c9"
-_UNITS = "Impedance (input units)"
+IMPEDANCE = "Impedance (input units)"
 _CLOSE_UP = (120, 80)  # traces, and samples of the coarse grid
 
 
@@ -29,7 +29,7 @@ def overview(section: Section) -> Figure:
     panels = figure.subplots(3, sharex=True, sharey=True)
     for panel, (title, values) in zip(panels[:2], _named(traces).items(), strict=False):
         image = _draw(panel, section, values, window, title, vmin=low, vmax=high)
-    figure.colorbar(image, ax=panels[:2], label=_UNITS, format=plain_numbers(), aspect=40)
+    figure.colorbar(image, ax=panels[:2], label=IMPEDANCE, format=plain_numbers(), aspect=40)
     half = (high - low) / 2
     image = _draw(
         panels[2],
@@ -56,7 +56,7 @@ def side_by_side(section: Section, window: tuple[slice, slice]) -> Figure:
     panels = figure.subplots(1, len(images), sharey=True)
     for panel, (title, values) in zip(panels, images.items(), strict=True):
         image = _draw(panel, section, values, window, title, vmin=low, vmax=high)
-    figure.colorbar(image, ax=panels, label=_UNITS, format=plain_numbers())
+    figure.colorbar(image, ax=panels, label=IMPEDANCE, format=plain_numbers())
     return figure
 
 
@@ -144,7 +144,9 @@ def trace_overlay(section: Section, factor: int) -> Figure:
             linewidth=0.9 if name == "Truth" else 1.5,
         )
     panel.set(
-        xlabel=section.axis.label, ylabel=_UNITS, title=f"{section.label} {section.numbers[index]}"
+        xlabel=section.axis.label,
+        ylabel=IMPEDANCE,
+        title=f"{section.label} {section.numbers[index]}",
     )
     panel.yaxis.set_major_formatter(plain_numbers())
     figure.legend(loc="outside right upper")
@@ -171,7 +173,7 @@ def log_track(track: Track, axis: Axis) -> Figure:
     panel.plot(track.log[part], positions, color=COLOURS["Truth"], linewidth=0.9, label="Log")
     panel.plot(track.before[part], positions, color=COLOURS["Before"], label="Before")
     panel.plot(after, positions, color=COLOURS["After"], label="After")
-    panel.set(xlabel=_UNITS, ylabel=axis.label, ylim=(positions[-1], positions[0]))
+    panel.set(xlabel=IMPEDANCE, ylabel=axis.label, ylim=(positions[-1], positions[0]))
     panel.xaxis.set(major_formatter=plain_numbers(), major_locator=MaxNLocator(4))
     figure.legend(loc="outside upper center", ncols=4)
     return figure

@@ -95,6 +95,12 @@ def slice_samples(live: Integers, count: int) -> Integers:
     return np.unique(live[(len(live) * _middles(count)).astype(int)])
 
 
+def centred(middle: int, count: int, most: int) -> slice:
+    """At most `most` of `count` indices, as nearly centred on `middle` as the ends allow."""
+    first = max(min(middle - most // 2, count - most), 0)
+    return slice(first, min(first + most, count))
+
+
 def _through(well: Crossing, grid: Grid, piece: Piece, budget: int) -> WellLine:
     """A curtain that follows the well, along the axis on which it strays the furthest."""
     place = well.place[:, well.shared] - [[piece.rows.start], [piece.columns.start]]
@@ -117,9 +123,8 @@ def _through(well: Crossing, grid: Grid, piece: Piece, budget: int) -> WellLine:
 
 def _around(cell: int, grid: Grid, most: int, samples: range) -> Line:
     axis, place = _long_axis(grid), divmod(cell, grid.traces.shape[1])
-    count = grid.traces.shape[axis]
-    first = max(min(place[axis] - most // 2, count - most), 0)
-    return _line(grid, axis, range(first, min(first + most, count)), place[1 - axis], samples)
+    along = centred(place[axis], grid.traces.shape[axis], most)
+    return _line(grid, axis, range(along.start, along.stop), place[1 - axis], samples)
 
 
 def _line(

@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.maps import Maps
-from seisdeblur.io.volume import Volume
-from seisdeblur.quality.figures import NULL_COLOUR, limits, plain_numbers
+from seisdeblur.io.volume import Axis, Volume
+from seisdeblur.quality.figures import IMPEDANCE, NULL_COLOUR, limits, plain_numbers
 from seisdeblur.wells.ties import Crossing
 
 _MOST_NAMES, _LONGEST_NAME = 30, 20  # more would hide the map
@@ -34,17 +34,22 @@ class Layer:
     centred: bool = False
 
 
+def thickness_unit(axis: Axis) -> str:
+    if not axis.interval:
+        return "samples"
+    return "ms" if axis.domain == "time" else "depth units"
+
+
 def interval_maps(volume: Volume, maps: Maps, wells: Sequence[Crossing]) -> Figure:
     before, after, top, base = (
         maps.columns[title] for title in ("mean_before", "mean_after", "top", "base")
     )
-    unit = "ms" if volume.axis.domain == "time" else "depth units"
     thickness = np.where(base >= top, base - top, np.nan)
     layers = [
-        Layer("Mean before", before, "Impedance (input units)"),
-        Layer("Mean after", after, "Impedance (input units)"),
+        Layer("Mean before", before, IMPEDANCE),
+        Layer("Mean after", after, IMPEDANCE),
         Layer("After minus before", after - before, "Change (input units)", centred=True),
-        Layer("Thickness", thickness, unit if volume.axis.interval else "samples", "cividis"),
+        Layer("Thickness", thickness, thickness_unit(volume.axis), "cividis"),
     ]
     return map_figure(volume, maps.rows, maps.grid_columns, layers, wells)
 

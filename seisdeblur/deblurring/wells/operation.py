@@ -45,7 +45,7 @@ class WithWells(Operation):
             else:
                 used.append(each)
                 inputs.append(curve)
-        self.used, self._idle = used, not used
+        self.used = used
         use = self._prepare(used, np.array(inputs)) if used else WellUse()
         self.facts = replace(blind.facts, wells=replace(use, unused=unused))
 
@@ -73,7 +73,7 @@ class WithWells(Operation):
         for chunk, outputs in self._blind.compute(block):
             result, std = (outputs[name].reshape(chunk.n_cells, -1) for name in ("result", "std"))
             null = outputs["null"].reshape(chunk.n_cells, -1)
-            if not self._idle and not null.all():
+            if self.used and not null.all():
                 self._add_wells(chunk, result, std, null)
             changed = {"result": result.reshape(chunk.shape), "std": std.reshape(chunk.shape)}
             yield chunk, {**outputs, **changed}

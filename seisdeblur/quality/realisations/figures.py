@@ -10,8 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.io.maps import Maps
 from seisdeblur.physics.spectra import reflectivity_power
-from seisdeblur.quality.figures import COLOURS, NULL_COLOUR, limits, plain_numbers
-from seisdeblur.quality.maps import Layer, map_figure
+from seisdeblur.quality.figures import COLOURS, IMPEDANCE, NULL_COLOUR, limits, plain_numbers
+from seisdeblur.quality.lines import centred
+from seisdeblur.quality.maps import Layer, map_figure, thickness_unit
 from seisdeblur.quality.metrics import frequency_scale
 from seisdeblur.quality.realisations.assessment import Drawn
 from seisdeblur.quality.views import Views
@@ -19,7 +20,6 @@ from seisdeblur.quality.views import Views
 _SECTION = (240, 130)  # traces, and samples of the coarse grid: more would hide the thin beds
 _SLICE = 120  # traces each way. Each is read whole, from every file that is shown
 _SHOWN = 4  # or one fewer, where that fills the last row of panels
-_IMPEDANCE = "Impedance (input units)"
 
 Ruler = tuple[str, Floats | Integers]
 """The label of an axis, and the position of each value along it."""
@@ -54,7 +54,7 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
     if 1 in piece.shape[:2]:
         return None
     centre = np.unravel_index(views.sample[len(views.sample) // 2], piece.shape[:2])
-    rows, columns = (_around(int(c), n, _SLICE) for c, n in zip(centre, piece.shape, strict=False))
+    rows, columns = (centred(int(c), n, _SLICE) for c, n in zip(centre, piece.shape, strict=False))
     cells = piece.cells(piece.rows[rows], piece.columns[columns])
     counts = sum((~np.isnan(result.at(result.source, row))).sum(axis=0) for row in cells[::8])
     fullest = np.flatnonzero(counts == np.max(counts))
@@ -84,17 +84,16 @@ def interval_maps(drawn: Drawn, views: Views, maps: Maps) -> Figure:
     volume, columns = drawn.result.source.volume, maps.columns
     if drawn.cutoff is None:
         titles = {"mean_before": "Mean of the input", "mean_after": "Mean of the realisations"}
-        layers = [Layer(title, columns[name], _IMPEDANCE) for name, title in titles.items()]
+        layers = [Layer(title, columns[name], IMPEDANCE) for name, title in titles.items()]
     else:
         titles = {
             "net_p10": "P10, the thin case",
             "net_p50": "P50",
             "net_p90": "P90, the thick case",
         }
-        unit = "ms" if volume.axis.domain == "time" else "depth units"
-        label = f"Net thickness ({unit if volume.axis.interval else 'samples'})"
+        label = f"Net thickness ({thickness_unit(volume.axis)})"
         layers = [Layer(title, columns[name], label) for name, title in titles.items()]
-        layers.append(Layer("Mean of the realisations", columns["mean_after"], _IMPEDANCE))
+        layers.append(Layer("Mean of the realisations", columns["mean_after"], IMPEDANCE))
     return map_figure(volume, maps.rows, maps.grid_columns, layers, views.wells)
 
 
@@ -144,7 +143,7 @@ def _panels(
     for panel, (name, values) in zip(panels, images.items(), strict=False):
         image = panel.imshow(values, vmin=low, vmax=high, **style)
         panel.set_title(name)
-    figure.colorbar(image, ax=panels, label=_IMPEDANCE, format=plain_numbers(), aspect=12 * n_rows)
+    figure.colorbar(image, ax=panels, label=IMPEDANCE, format=plain_numbers(), aspect=12 * n_rows)
     if probability is not None:
         image = panels[-1].imshow(probability, vmin=0, vmax=1, cmap="magma", **style)
         panels[-1].set_title("Probability of lying below the cut-off")
@@ -166,10 +165,5 @@ def _middle(live: Mask, most: int) -> slice:
     """At most this many rows, from the middle of those that have a live value."""
     indices = np.flatnonzero(live.any(axis=1))
     first, middle = int(indices[0]), int(indices[len(indices) // 2])
-    part = _around(middle - first, int(indices[-1]) + 1 - first, most)
+    part = centred(middle - first, int(indices[-1]) + 1 - first, most)
     return slice(first + part.start, first + part.stop)
-
-
-def _around(middle: int, count: int, most: int) -> slice:
-    first = max(min(middle - most // 2, count - most), 0)
-    return slice(first, min(first + most, count))
