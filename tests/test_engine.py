@@ -1,6 +1,7 @@
 """The engine, driven by an operation that has nothing to do with rock."""
 
 import os
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,6 +102,17 @@ def test_an_operation_resumes_in_the_blocks_that_it_began_with(volume, task, mon
     resumed.footprint = Footprint(block=(5, 5), halo=(1, 2))  # as on another device
     check(run_to_files(resumed, task, Run()))
     assert sum(core.n_cells for core in resumed.cores) == VALUES[..., 0].size // 2
+
+
+def test_no_thread_outlives_an_interrupted_run(volume, task):
+    def progress(done, total):
+        raise KeyboardInterrupt("stop")
+
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt) as held:  # its traceback keeps the run's frames alive
+        run_to_files(Extremes(volume), task, Run(progress=progress))
+    assert set(threading.enumerate()) <= before
+    assert held.match("stop")
 
 
 def test_work_of_another_recipe_is_not_used(volume, task, monkeypatch, caplog):

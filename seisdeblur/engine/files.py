@@ -8,7 +8,7 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
@@ -52,13 +52,14 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
             stores[name] = _Both(stores[name], slices) if name in stores else slices
         saved = work.save()
         blocks = work.stream.run(stores, work.scratch, threads, task.observer, skip=state.done)
-        for block_sums, ends_phase in blocks:
-            sums.update(block_sums)
-            state.done, state.sums = state.done + 1, dict(sums)
-            # The next phase may overwrite the scratch file, so the end of each must be on record.
-            if ends_phase or time.monotonic() - saved > SECONDS_BETWEEN_SAVES:
-                saved = work.save()
-            run.progress(traces[state.done], traces[-1])
+        with closing(blocks):  # after an error too, no thread may write once the claim is gone
+            for block_sums, ends_phase in blocks:
+                sums.update(block_sums)
+                state.done, state.sums = state.done + 1, dict(sums)
+                # The next phase may overwrite the scratch file, so each end must be on record.
+                if ends_phase or time.monotonic() - saved > SECONDS_BETWEEN_SAVES:
+                    saved = work.save()
+                run.progress(traces[state.done], traces[-1])
         release_memory()
         return None if run.shard else _deliver(task, outputs, state.stamp, {journal: state})
 

@@ -6,7 +6,7 @@ Each thread reads, computes and writes its own block, so one's I/O overlaps anot
 import ctypes
 import platform
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -96,10 +96,11 @@ class Stream:
         threads: int,
         observer: Observer | None = None,
         skip: int = 0,
-    ) -> Iterator[tuple[Mapping[str, float], bool]]:
+    ) -> Generator[tuple[Mapping[str, float], bool], None, None]:
         """Yield, in order, each block's sums and whether it ends a phase.
 
         A phase starts only when the caller asks for more, so it can record the last one first.
+        Closing the generator drops the queued blocks, and waits for those in hand.
         """
         with _one_thread_each(threads) as pool:
             for phase in self._phases:
