@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from seisdeblur.arrays import Floats, Integers
+from seisdeblur.arrays import Floats, Integers, centred
 from seisdeblur.deblurring.data_step import step_weight
 from seisdeblur.deblurring.guide import Guide, Sample, Steps
 from seisdeblur.deblurring.network import NetworkStage
@@ -136,6 +136,5 @@ def _sample_sections(volume: Volume, seismic: Volume) -> Integers:
         line, middle = (
             (grid[row], column) if axes[index % len(axes)] == 1 else (grid[:, column], row)
         )
-        first = int(np.clip(middle - length // 2, 0, len(line) - length))
-        sections.append(line[first : first + length])
+        sections.append(line[centred(middle, len(line), length)])
     return np.stack(sections)

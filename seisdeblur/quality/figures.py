@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, centred
 from seisdeblur.io.volume import Axis
 from seisdeblur.physics.spectra import reflectivity_power
 from seisdeblur.physics.statistics import BAND, trend
@@ -210,13 +210,7 @@ def _busiest_window(traces: Traces, factor: int) -> tuple[slice, slice]:
     change = np.nan_to_num(np.abs(traces.after - traces.before))[::8, :: 4 * factor]
     change = trend(trend(change, sizes[1] / factor / 16).T, sizes[0] / 32).T
     centre = np.array(np.unravel_index(change.argmax(), change.shape)) * (8, 4 * factor)
-    starts = (
-        max(min(c - size // 2, n - size), 0)
-        for c, size, n in zip(centre, sizes, traces.after.shape, strict=True)
-    )
-    lateral, vertical = (
-        slice(start, start + size) for start, size in zip(starts, sizes, strict=True)
-    )
+    lateral, vertical = map(centred, centre, traces.after.shape, sizes)
     return lateral, vertical
 
 

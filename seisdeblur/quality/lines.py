@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers
+from seisdeblur.arrays import Floats, Integers, centred
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Grid
 from seisdeblur.wells.ties import Crossing
@@ -93,12 +93,6 @@ def well_lines(wells: list[Crossing], grid: Grid, piece: Piece) -> list[WellLine
 
 def slice_samples(live: Integers, count: int) -> Integers:
     return np.unique(live[(len(live) * _middles(count)).astype(int)])
-
-
-def centred(middle: int, count: int, most: int) -> slice:
-    """At most `most` of `count` indices, as nearly centred on `middle` as the ends allow."""
-    first = max(min(middle - most // 2, count - most), 0)
-    return slice(first, min(first + most, count))
 
 
 def _through(well: Crossing, grid: Grid, piece: Piece, budget: int) -> WellLine:

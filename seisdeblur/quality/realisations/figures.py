@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.arrays import Floats, Integers, Mask, centred
 from seisdeblur.io.maps import Maps
 from seisdeblur.physics.spectra import reflectivity_power
 from seisdeblur.quality.figures import COLOURS, IMPEDANCE, NULL_COLOUR, limits, plain_numbers
-from seisdeblur.quality.lines import centred
 from seisdeblur.quality.maps import Layer, map_figure, thickness_unit
 from seisdeblur.quality.metrics import frequency_scale
 from seisdeblur.quality.realisations.assessment import Drawn
