@@ -18,7 +18,7 @@ from scipy import fft, ndimage
 from surveys import FIELD, GROUPS, INVERSIONS, field_survey, folded
 
 from seisdeblur import deblur, simulate
-from seisdeblur.quality.realisations.scores import coverage, skill
+from seisdeblur.reports.simulate.scores import coverage, skill
 from seisdeblur.synthetic.survey import demo_earth
 
 COUNT = 12

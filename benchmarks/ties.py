@@ -19,9 +19,9 @@ from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Axis, ReadOptions
 from seisdeblur.physics.wavelets import rotated
-from seisdeblur.tying.tie import excerpt_of, phase_std, tie_wells
-from seisdeblur.wells.depths import MD
-from seisdeblur.wells.readings import Reading
+from seisdeblur.readers.wells.depths import MD
+from seisdeblur.readers.wells.readings import Reading
+from seisdeblur.wells.tying.tie import excerpt_of, phase_std, tie_wells
 from seisdeblur.wells.well import Well, read_wells
 
 SEED = 1000

@@ -16,12 +16,12 @@ from cubes import SAMPLES, cost, write_cube
 from scipy import ndimage
 from surveys import FIELD, INVERSIONS, field_survey
 
+from seisdeblur.deblurring.conditioning.logs import from_array
+from seisdeblur.deblurring.conditioning.operation import WithWells
 from seisdeblur.deblurring.network import running_networks
 from seisdeblur.deblurring.operation import Deblur
 from seisdeblur.deblurring.options import DeblurOptions
 from seisdeblur.deblurring.survey import measure_survey
-from seisdeblur.deblurring.wells.logs import from_array
-from seisdeblur.deblurring.wells.operation import WithWells
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.inversion import background, calibration
 from seisdeblur.inversion.operation import Invert, InvertRecipe
@@ -33,7 +33,7 @@ from seisdeblur.io.volume import ReadOptions
 from seisdeblur.models.file import load_model
 from seisdeblur.physics.statistics import BAND, rmse
 from seisdeblur.synthetic.layers import layered_earth
-from seisdeblur.wells.ties import Crossing
+from seisdeblur.wells.crossing import Crossing
 from seisdeblur.wells.well import Well
 
 COUNTS = {"Earth models": 6, "Faulted logs": 6, "Lines of 30 samples": 9, "Cubes": 2}

@@ -6,6 +6,6 @@ is internal.
 
 from seisdeblur.api import deblur, simulate
 from seisdeblur.errors import SeisdeblurError
+from seisdeblur.version import __version__
 
 __all__ = ["SeisdeblurError", "__version__", "deblur", "simulate"]
-__version__ = "0.1.0"

@@ -149,19 +149,19 @@ def _deblurring(
     """Check the arrays and keywords of `deblur`. Its operation must be run inside this context."""
     import numpy as np
 
+    from seisdeblur.deblurring.conditioning.logs import from_array
+    from seisdeblur.deblurring.conditioning.operation import WithWells
     from seisdeblur.deblurring.network import running_networks
     from seisdeblur.deblurring.operation import Deblur
     from seisdeblur.deblurring.options import DeblurOptions
     from seisdeblur.deblurring.survey import measure_survey
-    from seisdeblur.deblurring.wells.logs import from_array
-    from seisdeblur.deblurring.wells.operation import WithWells
     from seisdeblur.io.labelled import form_of
     from seisdeblur.io.masked import Kind
     from seisdeblur.io.npy import ArrayVolume
-    from seisdeblur.io.refined import Refined
+    from seisdeblur.io.views.refined import Refined
     from seisdeblur.io.volume import Volume
-    from seisdeblur.io.wavelet import checked_wavelet
     from seisdeblur.models.file import load_model
+    from seisdeblur.readers.wavelets.reader import checked_wavelet
 
     def beside(name: str, values: ArrayLike, kind: Kind) -> Volume:
         other = ArrayVolume(name, form.values(name, values), null)
@@ -218,9 +218,9 @@ def simulate(
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
     """
-    from seisdeblur.deblurring.realisations.operation import Realisations
-    from seisdeblur.deblurring.realisations.options import Ensemble
     from seisdeblur.engine.memory import run_in_memory
+    from seisdeblur.simulation.operation import Realisations
+    from seisdeblur.simulation.options import Ensemble
 
     ensemble = Ensemble(count, seed)
     with _deblurring(impedance, needs_uncertainty=True, **keywords) as opened:

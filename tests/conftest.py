@@ -76,7 +76,7 @@ def refused(attempt, tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of the time of a small run."""
-    monkeypatch.setattr("seisdeblur.quality.report.render_report", lambda *_: "")
+    monkeypatch.setattr("seisdeblur.reports.apply.page.render_report", lambda *_: "")
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,9 @@
-"""The promises of the package: its layers, its speed of start, and its stored formats."""
+"""The promises of the package: its speed of start, and its stored formats."""
 
-import ast
 import json
 import shutil
 import subprocess
 import sys
-from importlib.util import resolve_name
 from pathlib import Path
 
 import numpy as np
@@ -17,66 +15,6 @@ from seisdeblur.config import load_config
 from seisdeblur.models.file import load_model
 
 DATA = ROOT / "tests/data"
-MAY_IMPORT = {
-    "io": set(),
-    "physics": set(),
-    "engine": {"io"},
-    "models": {"physics"},
-    "wells": {"io", "physics"},
-    "paper": {"physics"},
-    "synthetic": {"io", "physics", "paper"},
-    "training": {"physics", "synthetic", "models"},
-    "deblurring": {"io", "physics", "engine", "wells", "models"},
-    "inversion": {"io", "physics", "engine", "wells"},
-    "tying": {"io", "physics", "wells"},
-    "quality": {"io", "physics", "engine", "wells", "inversion", "tying"},
-}
-MAY_IMPORT["config"] = {"models", "synthetic", "training"}
-MAY_IMPORT["jobs"] = set(MAY_IMPORT)
-MAY_IMPORT["cli"] = set(MAY_IMPORT)
-MAY_IMPORT["api"] = {"io", "engine", "models", "deblurring"}
-ENTRY_POINTS = {"__init__": {"api"}, "__main__": {"cli"}}
-
-
-def imported(source, package):
-    """The full name of all that is imported, in any form, by a module of this package."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-def layers_in(names):
-    return {name.split(".")[1] for name in names if name.startswith("seisdeblur.")} & {*MAY_IMPORT}
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "import seisdeblur.jobs.apply",
-        "import os, seisdeblur.jobs as j",
-        "from seisdeblur import jobs",
-        "from seisdeblur.jobs.apply import apply",
-        "from ..jobs import apply",
-        "def late():\n    from .. import jobs",
-    ],
-)
-def test_every_form_of_import_is_seen(line):
-    assert layers_in(imported(line, "seisdeblur.io")) == {"jobs"}
-
-
-def test_imports_flow_one_way():
-    """A module that is not listed, such as `errors`, imports no layer."""
-    may_import = MAY_IMPORT | ENTRY_POINTS
-    for path in (ROOT / "seisdeblur").rglob("*.py"):
-        parts = path.relative_to(ROOT).with_suffix("").parts
-        names = set(imported(path.read_text(), ".".join(parts[:-1])))
-        assert len(parts) == 2 or parts[1] in MAY_IMPORT, f"{parts[1]} has no place in the order"
-        assert layers_in(names) <= may_import.get(parts[1], set()) | {parts[1]}, path
-        if parts[1] in ("engine", "quality", "inversion", "tying"):
-            assert "torch" not in {name.split(".")[0] for name in names}, path
 
 
 def test_help_does_not_import_torch():

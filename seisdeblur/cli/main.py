@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from seisdeblur import __version__
 from seisdeblur.cli import console, learning, realisations, ties, volumes
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import forbid_pinning, reuse_memory
+from seisdeblur.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (

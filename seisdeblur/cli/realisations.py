@@ -34,9 +34,9 @@ def simulate(
     ] = None,
 ) -> None:
     """Draw many sharp versions of the rock, which all agree with the input. It resumes."""
-    from seisdeblur.deblurring.realisations.options import Ensemble
     from seisdeblur.jobs import simulate as job
-    from seisdeblur.quality.realisations.summary import sentences
+    from seisdeblur.reports.simulate.summary import sentences
+    from seisdeblur.simulation.options import Ensemble
 
     ensemble = Ensemble(count, seed, cutoff)
     with console.progress("Merging" if run.merge else "Simulating") as progress:

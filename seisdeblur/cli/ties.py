@@ -50,7 +50,7 @@ def tie(
 
     from seisdeblur.engine.task import Run
     from seisdeblur.jobs import tie as job
-    from seisdeblur.quality.tying import sentences
+    from seisdeblur.reports.tie.metrics import sentences
 
     command = shlex.join(["seisdeblur", *sys.argv[1:]])
     with console.progress("Tying") as progress:

@@ -199,7 +199,7 @@ def _command() -> str:
 
 
 def _conclude(target: Path, outcome: "Outcome") -> None:
-    from seisdeblur.quality.summary import sentences
+    from seisdeblur.reports.apply.summary import sentences
 
     if outcome.assessment:
         print(*sentences(outcome.assessment.metrics), sep="\n")

@@ -10,9 +10,9 @@ from seisdeblur.engine.on_demand import OnDemand
 from seisdeblur.engine.operation import Arrays, Block, Operation
 from seisdeblur.engine.plan import chunks
 from seisdeblur.io import nulls
-from seisdeblur.io.horizons.interval import Interval
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
+from seisdeblur.readers.horizons.interval import Interval
 
 
 class Between(Operation):

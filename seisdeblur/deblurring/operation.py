@@ -11,7 +11,7 @@ from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.low_cut import LowCut
 from seisdeblur.deblurring.network import NetworkStage
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
-from seisdeblur.deblurring.seismic import seismic_stage
+from seisdeblur.deblurring.seismic.calibration import seismic_stage
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.deblurring.sweep import Stage, Sweep
 from seisdeblur.engine.operation import Arrays, Block, Operation

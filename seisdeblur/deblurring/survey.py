@@ -13,7 +13,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.refined import Refined
+from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.resampling import coarsened

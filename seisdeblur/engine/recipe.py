@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from seisdeblur import __version__
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.records import plain
+from seisdeblur.version import __version__
 
 WHOLE_BYTES = 2**28  # hashed in a fraction of a second
 _PROBES, _PROBE_BYTES = 512, 2**17

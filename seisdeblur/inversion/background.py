@@ -9,8 +9,8 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
 from seisdeblur.physics.warping import at_samples, interpolated
+from seisdeblur.wells.crossing import Crossing
 from seisdeblur.wells.structure import Structure
-from seisdeblur.wells.ties import Crossing
 from seisdeblur.wells.well import Well
 
 SMOOTHING_MS = 40.0

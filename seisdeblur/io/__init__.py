@@ -1,1 +1,1 @@
-"""SEG-Y, NumPy, wells and nulls, behind one volume interface."""
+"""Volumes: SEG-Y, NumPy and labelled arrays behind one interface, with their nulls."""

@@ -5,6 +5,7 @@ from pathlib import Path
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.segy.store import NewSegy, SegyCopy
+from seisdeblur.io.segy.volume import segy_of
 from seisdeblur.io.stores import FileStore, NpyStore
 from seisdeblur.io.volume import Volume
 
@@ -25,15 +26,15 @@ def output_store(target: Path, source: Volume, piece: Piece, finished: bool = Fa
         return NpyStore(path, tuple(shape), vertical)
     if source.refinement > 1:
         _check_refined(target, source, piece)
-    if source.segy:
-        return SegyCopy(path, source.segy, piece, source.refinement)
+    if segy := segy_of(source):
+        return SegyCopy(path, segy, piece, source.refinement)
     return NewSegy(path, piece.grid(source.grid), source.axis.cropped(piece.samples))
 
 
 def _check_refined(target: Path, source: Volume, piece: Piece) -> None:
     """SEG-Y holds the count of samples, and their interval in whole thousandths, in two bytes."""
     interval = source.axis.interval or 0
-    if source.segy and not interval:
+    if source.template and not interval:
         raise SeisdeblurError(
             f"{source.name}: its sample interval is unknown, so that of the finer grid cannot be "
             "written. Set it with --interval, or write .npy."

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,9 +11,6 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.placement import Placement
 from seisdeblur.io.units import CoordinateUnit
-
-if TYPE_CHECKING:
-    from seisdeblur.io.segy.volume import SegyVolume
 
 MAX_SAMPLES = 100_000
 MAX_TRACES = 200_000_000
@@ -134,7 +131,7 @@ class Volume(ABC):
         has_lines: whether a trace can be named by inline and crossline. An array counts its lines
             from 0; a SEG-Y file in which none were found has none.
         placement: where it lies on the map, if it has coordinates.
-        segy: the SEG-Y file whose headers it has, and which its outputs copy.
+        template: the file whose headers it has, and which its outputs copy.
         refinement: into how many steps each sample interval of its file is cut.
     """
 
@@ -146,7 +143,7 @@ class Volume(ABC):
     has_times: bool = False
     has_lines: bool = True
     placement: Placement | None = None
-    segy: "SegyVolume | None" = None
+    template: "Volume | None" = None
     refinement: int = 1
 
     @property
@@ -210,3 +207,23 @@ def check_size(name: str, n_traces: int, n_samples: int) -> None:
             f"{MAX_TRACES:,} traces of {MAX_SAMPLES:,}. Check the vertical axis, or split the "
             "volume."
         )
+
+
+class View(Volume):
+    """Shows another volume, and is that volume in everything that a subclass does not change."""
+
+    def __init__(self, source: Volume) -> None:
+        self.source = source
+        self.name, self.warnings, self.null = source.name, source.warnings, source.null
+        self.grid, self.axis, self.placement = source.grid, source.axis, source.placement
+        self.has_times, self.has_lines = source.has_times, source.has_lines
+        self.template, self.refinement = source.template, source.refinement
+
+    def delays(self, traces: Integers) -> Floats:
+        return self.source.delays(traces)
+
+    def coordinates(self, traces: Integers) -> Floats | None:
+        return self.source.coordinates(traces)
+
+    def array_layout(self) -> tuple[int, int]:
+        return self.source.array_layout()

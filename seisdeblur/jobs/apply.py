@@ -8,14 +8,13 @@ from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.files import write_text
-from seisdeblur.io.maps import Maps
 from seisdeblur.jobs.deblurring import Inputs, Request, circumstances, deblurring, open_inputs
 from seisdeblur.jobs.maps import mean_inside, write_map
 from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
-from seisdeblur.quality.assessment import Assessment, assess
-from seisdeblur.quality.sums import Tally
-from seisdeblur.quality.views import Horizons, Result
 from seisdeblur.records import as_json
+from seisdeblur.reports.apply.assessment import Assessment, assess
+from seisdeblur.reports.apply.sums import Tally
+from seisdeblur.reports.views import Horizons, Maps, Result
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +72,7 @@ def _describe(target: Path, inputs: Inputs, finished: Finished, run: Run) -> Out
     if assessment:
         with never_withholding(target, sidecars.report):
             # Matplotlib is large, and neither the blocks nor the shards have a use for it.
-            from seisdeblur.quality.report import render_report
+            from seisdeblur.reports.apply.page import render_report
 
             interval = inputs.interval
             horizons = Horizons(interval, inputs.survey.impedance, maps) if interval else None

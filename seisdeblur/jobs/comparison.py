@@ -23,8 +23,8 @@ from seisdeblur.paper.methods.recursive import PixelRecursive
 from seisdeblur.paper.methods.srcnn import SRCNN
 from seisdeblur.paper.methods.training import Kind, repeatable, trained
 from seisdeblur.physics.statistics import rmse
-from seisdeblur.quality.metrics import ffti
-from seisdeblur.quality.report import png
+from seisdeblur.reports.measures import ffti
+from seisdeblur.reports.page import png
 from seisdeblur.synthetic.store import Dataset, Split
 from seisdeblur.training.config import TrainingConfig
 

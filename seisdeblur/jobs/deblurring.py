@@ -6,32 +6,32 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from seisdeblur import __version__
 from seisdeblur.deblurring.between import Between
+from seisdeblur.deblurring.conditioning.logs import PlacedLog, from_wells
+from seisdeblur.deblurring.conditioning.operation import WithWells
 from seisdeblur.deblurring.network import running_networks
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
 from seisdeblur.deblurring.survey import Survey, measure_survey
-from seisdeblur.deblurring.wells.logs import PlacedLog, from_wells
-from seisdeblur.deblurring.wells.operation import WithWells
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.stream import count_threads
 from seisdeblur.engine.task import Finished, Run
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
-from seisdeblur.io.horizons.interval import Interval
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Limits, Piece
-from seisdeblur.io.relabelled import Relabelled
+from seisdeblur.io.views.aligned import open_aligned
+from seisdeblur.io.views.relabelled import Relabelled
 from seisdeblur.io.volume import ReadOptions, Volume
-from seisdeblur.io.wavelet import read_wavelet
 from seisdeblur.models.file import Model, load_model
-from seisdeblur.quality.assessment import Circumstances
-from seisdeblur.quality.records import Provenance
-from seisdeblur.quality.views import Views
+from seisdeblur.readers.horizons.interval import Interval
+from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.records import from_plain
-from seisdeblur.wells.ties import FEWEST_SAMPLES, Crossing, usable_wells, well_files
+from seisdeblur.reports.apply.assessment import Circumstances
+from seisdeblur.reports.apply.metrics import Provenance
+from seisdeblur.reports.views import Views
+from seisdeblur.version import __version__
+from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing, usable_wells, well_files
 from seisdeblur.wells.well import read_wells
 
 log = logging.getLogger(__name__)

@@ -14,8 +14,8 @@ from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.jobs.apply import Outcome, apply
 from seisdeblur.jobs.deblurring import Request
-from seisdeblur.quality import figures
-from seisdeblur.quality.report import png
+from seisdeblur.reports.apply import figures
+from seisdeblur.reports.page import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, demo_horizon, inverted
 
 _START_MS = 1600

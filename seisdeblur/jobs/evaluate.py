@@ -16,7 +16,7 @@ from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.models.file import Model, load_model
 from seisdeblur.physics.statistics import rmse
 from seisdeblur.progress import Progress, silent
-from seisdeblur.quality.metrics import decibels, ffti
+from seisdeblur.reports.measures import decibels, ffti
 from seisdeblur.synthetic.store import Dataset, Split, write_dataset
 
 # For each score, the sign that makes larger mean worse.

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from seisdeblur import __version__
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.task import Finished, Run, Task
@@ -17,18 +16,19 @@ from seisdeblur.files import write_text
 from seisdeblur.inversion import background, calibration
 from seisdeblur.inversion.amplitudes import without_wild_samples
 from seisdeblur.inversion.operation import MAX_SAMPLES, Invert, InvertRecipe, Method, count_faults
-from seisdeblur.io.aligned import open_aligned
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Limits, Piece
+from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.io.wavelet import read_wavelet
 from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
 from seisdeblur.physics import wavelets
-from seisdeblur.quality.inversion import Provenance, assess_inversion
-from seisdeblur.quality.views import Result
+from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.records import as_json
-from seisdeblur.wells.ties import Crossing, usable_wells, well_files
+from seisdeblur.reports.invert.metrics import Provenance, assess_inversion
+from seisdeblur.reports.views import Result
+from seisdeblur.version import __version__
+from seisdeblur.wells.crossing import Crossing, usable_wells, well_files
 from seisdeblur.wells.well import Well, read_wells
 
 log = logging.getLogger(__name__)

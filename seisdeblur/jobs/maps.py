@@ -8,10 +8,10 @@ import numpy as np
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.engine.plan import SHORTEST_RUN, chunks, cut
 from seisdeblur.files import replacing
-from seisdeblur.io.horizons.interval import Interval
-from seisdeblur.io.maps import Maps
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
+from seisdeblur.readers.horizons.interval import Interval
+from seisdeblur.reports.views import Maps
 
 Measure = Callable[[Integers, Mask], Mapping[str, Floats]]
 """Further columns, each (n,), from (n,) cells of the piece and (n, len(piece.samples)) of whether

@@ -18,8 +18,8 @@ from seisdeblur.models.file import load_model
 from seisdeblur.paper.comparison import Score, comparison_table
 from seisdeblur.paper.experiments import EXPERIMENTS, result_tables
 from seisdeblur.paper.figure import paper_figure
-from seisdeblur.quality.report import png
 from seisdeblur.records import plain
+from seisdeblur.reports.page import png
 from seisdeblur.synthetic.build import build_dataset
 from seisdeblur.synthetic.store import Dataset
 from seisdeblur.training.config import Mix

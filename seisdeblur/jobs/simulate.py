@@ -7,23 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers, Mask
-from seisdeblur.deblurring.realisations.operation import Realisations
-from seisdeblur.deblurring.realisations.options import Ensemble
-from seisdeblur.deblurring.realisations.probability import WithProbability
 from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import write_text
-from seisdeblur.io.maps import Maps
 from seisdeblur.jobs.deblurring import Inputs, Request, circumstances, deblurring, open_inputs
 from seisdeblur.jobs.maps import mean_inside, write_map
 from seisdeblur.jobs.outputs import claim_outputs, never_withholding
-from seisdeblur.quality.realisations.assessment import Drawn, assess
-from seisdeblur.quality.realisations.records import Metrics
-from seisdeblur.quality.realisations.scores import percentiles
-from seisdeblur.quality.views import Result
 from seisdeblur.records import as_json, number
+from seisdeblur.reports.simulate.assessment import Drawn, assess
+from seisdeblur.reports.simulate.metrics import Metrics
+from seisdeblur.reports.simulate.scores import percentiles
+from seisdeblur.reports.views import Maps, Result
+from seisdeblur.simulation.operation import Realisations
+from seisdeblur.simulation.options import Ensemble
+from seisdeblur.simulation.probability import WithProbability
 
 log = logging.getLogger(__name__)
 
@@ -115,7 +114,7 @@ def _describe(
     if metrics:
         with never_withholding(folder, folder / REPORT):
             # Matplotlib is large, and neither the blocks nor the shards have a use for it.
-            from seisdeblur.quality.realisations.report import render_report
+            from seisdeblur.reports.simulate.page import render_report
 
             write_text(folder / REPORT, render_report(metrics, drawn, inputs.views, maps))
     return metrics

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from seisdeblur import __version__
 from seisdeblur.engine.task import Run
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import claim_output, write_text
@@ -16,14 +15,15 @@ from seisdeblur.io.formats import open_volume
 from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.jobs.outputs import never_withholding
-from seisdeblur.quality import tie_report
-from seisdeblur.quality.inversion import Provenance
-from seisdeblur.quality.tying import TieMetrics, WaveletMetrics, assess_ties
+from seisdeblur.readers.wells.table import WellEntry
 from seisdeblur.records import as_json
-from seisdeblur.tying.excerpt import SHORTEST_MS, Excerpt
-from seisdeblur.tying.tie import WellTie, excerpt_of, tie_wells
-from seisdeblur.wells import writing
-from seisdeblur.wells.table import WellEntry
+from seisdeblur.reports.invert.metrics import Provenance
+from seisdeblur.reports.tie import page
+from seisdeblur.reports.tie.metrics import TieMetrics, WaveletMetrics, assess_ties
+from seisdeblur.version import __version__
+from seisdeblur.wells.tying import writing
+from seisdeblur.wells.tying.excerpt import SHORTEST_MS, Excerpt
+from seisdeblur.wells.tying.tie import WellTie, excerpt_of, tie_wells
 from seisdeblur.wells.well import Well, read_wells
 
 log = logging.getLogger(__name__)
@@ -72,7 +72,7 @@ def tie(request: Request, run: Run) -> TieMetrics:
     write_text(folder / METRICS, as_json(metrics))
     write_text(folder / TABLE, writing.well_table(request.wells, entries))
     with never_withholding(folder / TABLE, folder / REPORT):
-        report = tie_report.render_tie_report(metrics, ties, outcomes, volume.axis.positions)
+        report = page.render_tie_report(metrics, ties, outcomes, volume.axis.positions)
         write_text(folder / REPORT, report)
     return metrics
 

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import torch
 from threadpoolctl import threadpool_limits
 
-from seisdeblur import __version__
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import allocated_cores, exact_float32, fast_dtype, given_cores
 from seisdeblur.models.config import ModelConfig
@@ -27,6 +26,7 @@ from seisdeblur.training.loader import load_batches
 from seisdeblur.training.loop import Trainer
 from seisdeblur.training.optimisers import build_optimisers
 from seisdeblur.training.ranks import Ranks, join_ranks
+from seisdeblur.version import __version__
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,1 @@
-"""Wells as people save them: the table of wells, LAS logs, checkshots and deviation surveys."""
+"""A well in the survey: its samples, its comparison with a volume, and the beds around it."""

@@ -7,10 +7,10 @@ from scipy.spatial import KDTree
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.tables.words import METRES
 from seisdeblur.io.volume import Volume
-from seisdeblur.wells.notes import warn
-from seisdeblur.wells.table import WellEntry
+from seisdeblur.readers.tables.words import METRES
+from seisdeblur.readers.wells.notes import warn
+from seisdeblur.readers.wells.table import WellEntry
 
 _FARTHEST_TRACES = 20  # a well further than this from a 2-D line is not on it
 _FAR_OUTSIDE = 2**30  # rows or columns; still an integer

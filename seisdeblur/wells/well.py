@@ -7,20 +7,20 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.tables.reader import read_table
-from seisdeblur.io.tables.table import Table
-from seisdeblur.io.tables.words import METRES
 from seisdeblur.io.volume import Volume
-from seisdeblur.wells.checkshot import read_checkshot, stated_heights
-from seisdeblur.wells.depths import DATUM_NAMES, MD, TVD, TVDSS, Depths, Height, Kind
-from seisdeblur.wells.deviation.path import WellPath
-from seisdeblur.wells.deviation.reader import read_deviation
-from seisdeblur.wells.las import Log, read_log
-from seisdeblur.wells.notes import warn
+from seisdeblur.readers.tables.reader import read_table
+from seisdeblur.readers.tables.table import Table
+from seisdeblur.readers.tables.words import METRES
+from seisdeblur.readers.wells.checkshot import read_checkshot, stated_heights
+from seisdeblur.readers.wells.depths import DATUM_NAMES, MD, TVD, TVDSS, Depths, Height, Kind
+from seisdeblur.readers.wells.deviation.path import WellPath
+from seisdeblur.readers.wells.deviation.reader import read_deviation
+from seisdeblur.readers.wells.log import Log, read_log
+from seisdeblur.readers.wells.notes import warn
+from seisdeblur.readers.wells.readings import Reading
+from seisdeblur.readers.wells.table import WellEntry, read_well_table
+from seisdeblur.readers.wells.times import time_columns
 from seisdeblur.wells.placing import follow
-from seisdeblur.wells.readings import Reading
-from seisdeblur.wells.table import WellEntry, read_well_table
-from seisdeblur.wells.times import time_columns
 
 _SAME_HEIGHT = 1.0  # m; a drill floor lies about 0.3 m below its kelly bushing
 _HIGHEST_OFFSHORE = 100.0  # m; under a higher kelly bushing, the seismic datum is seldom the sea

@@ -35,7 +35,7 @@ class SegyVolume(Volume):
     """
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        self.name, self.path, self.null, self.segy = str(path), path, options.null, self
+        self.name, self.path, self.null, self.template = str(path), path, options.null, self
         self.options = options
         self.layout = layout = read_layout(path, options.sample_format)
         check_size(self.name, layout.n_traces, layout.n_samples)
@@ -184,3 +184,8 @@ class SegyVolume(Volume):
                 f"header names {hinted[0]} and {hinted[1]}."
             ]
         return []
+
+
+def segy_of(volume: Volume) -> SegyVolume | None:
+    """The SEG-Y file whose headers a volume has, if there is one."""
+    return volume.template if isinstance(volume.template, SegyVolume) else None

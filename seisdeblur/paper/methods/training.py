@@ -13,9 +13,9 @@ import torch
 from safetensors import SafetensorError, safe_open
 from torch import Tensor
 
-from seisdeblur import __version__
 from seisdeblur.files import replacing
 from seisdeblur.paper.methods.method import Method
+from seisdeblur.version import __version__
 
 log = logging.getLogger(__name__)
 Kind = TypeVar("Kind", bound=Method)

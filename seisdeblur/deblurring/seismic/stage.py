@@ -1,0 +1,144 @@
+"""The seismic stage. With y the input, N the network and D a step towards the seismic:
+
+    blind  = N(y)
+    rival  = N(D(y))
+    guided = D((1 - s) blind + s rival)
+    result = (1 - w) blind + w guided
+
+D(y) restores the band that the inversion damped, noise and all, and the network cleans it. The last
+step is smoothed across traces, so it adds only what neighbours agree is still unexplained. The
+weight w is that of `data_step`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from seisdeblur.arrays import Floats, Integers, Spectrum
+from seisdeblur.deblurring.network import NetworkStage
+from seisdeblur.deblurring.seismic.data_step import step_gain
+from seisdeblur.deblurring.seismic.residuals import Residuals
+from seisdeblur.io.masked import Masked
+from seisdeblur.models.profile import measure_profile
+from seisdeblur.physics.resampling import coarsened
+
+_RIVAL_SHARE = 0.6  # s. The two make different errors, so a blend beats both
+# The error that each step assumes, in predicted errors. The network cleans up after the first.
+_FIRST_WIDTH, _LAST_WIDTH = 3.0, 1.5
+_LATERAL_SIGMA, _LATERAL_REACH = 2.0, 6  # traces over which the last step is smoothed
+_BATCH_SAMPLES = 2**19  # a step makes many copies, so it takes a few rows at a time
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A few short sections of the survey, each array (n_sections, n_traces, n_samples).
+
+    Attributes:
+        impedance: in the model's scaling, NaN where null.
+        seismic: NaN where null.
+        correction, std: what the network makes of the impedance alone.
+    """
+
+    impedance: Floats
+    seismic: Floats
+    correction: Floats
+    std: Floats
+
+    @property
+    def blind(self) -> Floats:
+        return self.impedance + self.correction
+
+    def rms(self, values: Floats) -> float:
+        return float(np.sqrt(np.mean(values[~np.isnan(self.impedance)] ** 2)))
+
+
+@dataclass(frozen=True)
+class Steps:
+    """What is measured once, on the sample, so that all blocks are treated alike.
+
+    Attributes:
+        first, last: the gain K of each step.
+        profile: that of the survey after the first step, for the network.
+    """
+
+    residuals: Residuals
+    first: Spectrum
+    last: Spectrum
+    profile: Floats
+
+    @classmethod
+    def of(
+        cls, network: NetworkStage, residuals: Residuals, sample: Sample, relative: bool
+    ) -> "Steps":
+        factor = network.predictor.factor
+
+        def gain(impedance: Floats, error_std: float) -> Spectrum:
+            powers = residuals.powers(impedance, sample.seismic)
+            return step_gain(residuals.forward, powers, error_std, residuals.n, factor)
+
+        blind_error = sample.rms(sample.std)
+        input_error = float(np.hypot(blind_error, sample.rms(sample.correction)))
+        first = gain(sample.blind, _FIRST_WIDTH * input_error)
+        widened = sample.impedance + residuals.filtered(sample.impedance, sample.seismic, first)
+        coarse = coarsened(widened, factor)
+        pairs = (part.reshape(-1, coarse.shape[-1]) for part in (coarse[:, :-1], coarse[:, 1:]))
+        profile = measure_profile(next(pairs), next(pairs), relative)
+        rival = widened + network.predictor.lines(widened, profile)[0]
+        blend = sample.blind + _RIVAL_SHARE * (rival - sample.blind)
+        return cls(residuals, first, gain(blend, _LAST_WIDTH * blind_error), profile)
+
+
+class Guide:
+    """A `sweep.Stage` around the network's. Seismic is divided by `unit` as it is read."""
+
+    copies = 7
+
+    def __init__(
+        self, network: NetworkStage, steps: Steps, seismic: Masked, unit: float, weight: float
+    ) -> None:
+        self._network, self._steps, self._weight = network, steps, weight
+        self._seismic, self._unit = seismic, unit
+        self._lateral_axes = (0, 1) if network.sees_cube else (1,)
+        across, along = network.halo
+        self.halo = (across + _LATERAL_REACH * network.sees_cube, along + _LATERAL_REACH)
+        self.stride = network.stride
+        self.reach = seismic.volume.axis.n_samples  # its filters act on whole traces
+
+    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
+        rival = self._rival(traces, values)
+        estimate = self._network(traces, values, first)
+        towards_rival = np.subtract(rival, estimate, out=rival)
+        towards_rival *= _RIVAL_SHARE
+        blend = values + estimate[0]
+        blend += towards_rival[0]
+        step = self._step(traces, blend, self._steps.last)
+        del blend
+        # On two axes, a narrower Gaussian spreads as far.
+        sigma = _LATERAL_SIGMA / np.sqrt(len(self._lateral_axes))
+        for axis in self._lateral_axes:
+            ndimage.gaussian_filter1d(step, sigma, axis, output=step, radius=_LATERAL_REACH)
+        towards_rival[0] += step
+        towards_rival *= self._weight
+        estimate += towards_rival
+        return estimate
+
+    def _rival(self, traces: Integers, values: Floats) -> Floats:
+        """N(D(y)) - y and its standard deviation, stacked."""
+        step = self._step(traces, values, self._steps.first)
+        rival = self._network.run(values + step, self._steps.profile)
+        rival[0] += step
+        return rival
+
+    def _step(self, traces: Integers, impedance: Floats, gain: Spectrum) -> Floats:
+        step = np.empty_like(impedance)
+        for rows in _batches(impedance):
+            seismic = self._seismic.live(traces[rows]) / np.float32(self._unit)
+            step[rows] = self._steps.residuals.filtered(impedance[rows], seismic, gain)
+        return step
+
+
+def _batches(values: Floats) -> Iterator[slice]:
+    count = max(_BATCH_SAMPLES // values[0].size, 1)
+    return (slice(first, first + count) for first in range(0, len(values), count))

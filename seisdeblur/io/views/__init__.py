@@ -1,0 +1,1 @@
+"""Volumes that show another volume differently: aligned, refined or under other headers."""

@@ -1,1 +1,0 @@
-"""Metrics, well ties, figures and the report."""

@@ -1,0 +1,1 @@
+"""What people save as text: tables, wells, horizons and wavelets."""

@@ -1,0 +1,41 @@
+"""What was read and assumed about a well, for the log and the report."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.errors import SeisdeblurError
+from seisdeblur.readers.tables.table import Column, Table
+
+log = logging.getLogger(__name__)
+
+
+def warn(notes: list[str], path: Path, doubt: str) -> None:
+    """Warn now, and keep the doubt among the well's notes so that the report shows it too."""
+    log.warning("%s: %s.", path, doubt)
+    notes.append(f"warning on {path.name}: {doubt}")
+
+
+def settle(
+    notes: list[str], path: Path, option: str, told: str | None, stated: str | None
+) -> str | None:
+    """What the user says wins over what the file says, with a warning if they disagree."""
+    if told and stated and told != stated:
+        warn(notes, path, f"says {stated}, but {option} in the table of wells is {told}, and wins")
+    return told or stated
+
+
+def complete_rows(table: Table, columns: list[Column], notes: list[str], fewest: int = 2) -> Floats:
+    """(n_columns, n_rows): the rows that have a value in each of these columns."""
+    values = np.array([table.numbers(column) for column in columns])
+    has_value = np.isfinite(values)
+    is_complete = has_value.all(axis=0)
+    if is_complete.sum() < fewest:
+        raise SeisdeblurError(f"{table.path}: has fewer than two complete rows. Export it again.")
+    gaps = np.flatnonzero(~is_complete & has_value.any(axis=0))
+    if len(gaps) and table.items is None:  # in LAS, curves often cover different depths
+        more = f", as are {len(gaps) - 1} more" if len(gaps) > 1 else ""
+        warn(notes, table.path, f"{table.rows[gaps[0]]} lacks a number and is left out{more}")
+    return values[:, is_complete]

@@ -1,0 +1,1 @@
+"""The sections and slices that a reader can explore in the page."""

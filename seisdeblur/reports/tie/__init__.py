@@ -1,0 +1,1 @@
+"""The metrics, figures and page of `tie`."""
