@@ -37,7 +37,7 @@ def damped_surveys():
 
 
 def gains(survey):
-    """Blind, with a given wavelet of the wrong scale, polarity and shift, and with none."""
+    """Unaided, with a given wavelet of the wrong scale, polarity and shift, and with none."""
     seismic, wavelet = -3000 * survey.seismic, wavelets.rotated(survey.wavelet, delay=1.3)
     options = ({}, {"seismic": seismic, "wavelet": wavelet}, {"seismic": seismic})
     return [gain(survey.truth, survey.blurred, deblur(survey.blurred, **each)) for each in options]
@@ -45,8 +45,10 @@ def gains(survey):
 
 if __name__ == "__main__":
     logging.disable()
-    print("| Group | Blind | Added with a given wavelet (worst) | With an estimated one (worst) |")
+    print(
+        "| Group | Without | Added with a given wavelet (worst) | With an estimated one (worst) |"
+    )
     for name, surveys in (GROUPS | {"damped": damped_surveys}).items():
-        blind, *guided = np.transpose([gains(survey) for survey in surveys()])
-        added = (f"{(g - blind).mean():+.2f} ({(g - blind).min():+.2f}) |" for g in guided)
-        print(f"| {name} | {blind.mean():+.2f} |", *added)
+        unaided, *guided = np.transpose([gains(survey) for survey in surveys()])
+        added = (f"{(g - unaided).mean():+.2f} ({(g - unaided).min():+.2f}) |" for g in guided)
+        print(f"| {name} | {unaided.mean():+.2f} |", *added)

@@ -160,16 +160,16 @@ class Remembered(Deblur):
         return result, std, operation.facts.wells
 
 
-def with_logs(case, blind):
+def with_logs(case, unaided):
     """A row of the first table. Its last two figures are of the flawed logs."""
-    row, far = [case.gain(case.blurred, blind.result, case.far)], case.far
+    row, far = [case.gain(case.blurred, unaided.result, case.far)], case.far
     for logs in (case.exact, case.flawed):
-        result, std, use = blind.using(logs)
-        row += [case.gain(blind.result, result, far), use.left_out.gain_db if use.left_out else 0]
+        result, std, use = unaided.using(logs)
+        row += [case.gain(unaided.result, result, far), use.left_out.gain_db if use.left_out else 0]
     return [*row, np.mean((np.abs(result - case.truth) < BAND * std)[far]), len(use.unused)]
 
 
-def with_a_bad_log(case, blind, elsewhere):
+def with_a_bad_log(case, unaided, elsewhere):
     """What a log that is 20 ms late, or from another survey, costs against leaving it out."""
     cell = tuple(np.argwhere(case.wells)[1])
     logs, own = case.flawed.copy(), case.flawed[cell]
@@ -177,7 +177,7 @@ def with_a_bad_log(case, blind, elsewhere):
     results = []
     for log in (np.nan, np.r_[[np.nan] * 5, own[:-5]], foreign):
         logs[cell] = log
-        results.append(blind.using(logs)[0])
+        results.append(unaided.using(logs)[0])
     return [-case.gain(results[0], result, case.far) for result in results[1:]]
 
 
@@ -214,10 +214,10 @@ def print_gains(model):
     for kind, count in COUNTS.items():
         cases = [survey(kind, seed) for seed in range(count)]
         for index, case in enumerate(cases):
-            blind = Remembered(case.blurred, model)
-            gains.setdefault(kind, []).append(with_logs(case, blind))
+            unaided = Remembered(case.blurred, model)
+            gains.setdefault(kind, []).append(with_logs(case, unaided))
             elsewhere = cases[index - 1].exact[cases[index - 1].wells][0]
-            costs.setdefault(kind, []).append(with_a_bad_log(case, blind, elsewhere))
+            costs.setdefault(kind, []).append(with_a_bad_log(case, unaided, elsewhere))
             if case.truth.shape[-1] > 30:  # too short for a wavelet
                 inversions.setdefault(kind, []).append(along_the_beds(case))
     for table in (gains, costs, inversions):
@@ -229,7 +229,7 @@ def print_gains(model):
         flawed = f"{means[3]} ({worst:+.2f})"
         return len(rows), *means[:3], flawed, means[4], f"{100 * coverage:.0f} %", f"{unused:.0f}"
 
-    titles = ["Surveys", "Count", "Blind gain", "Exact logs add", "Left-out figure"]
+    titles = ["Surveys", "Count", "Gain without wells", "Exact logs add", "Left-out figure"]
     titles += ["Flawed logs add (worst)", "Left-out figure", "90 % band holds", "Good logs refused"]
     print_table(titles, [(kind, *of_gains(np.array(rows))) for kind, rows in gains.items()])
     print_table(

@@ -188,8 +188,8 @@ def _deblurring(
     for warning in survey.warnings:
         log.warning(warning)
     with running_networks():
-        blind = Deblur(survey, loaded, options, traces, taps)
-        operation = blind if wells is None else WithWells(blind, survey, wells)
+        unaided = Deblur(survey, loaded, options, traces, taps)
+        operation = unaided if wells is None else WithWells(unaided, survey, wells)
         for warning in operation.facts.warnings:
             log.warning(warning)
         if use := operation.facts.wells:

@@ -8,9 +8,9 @@ import pytest
 from conftest import ROOT
 
 MAY_IMPORT = {
-    "io": set(),
     "physics": set(),
-    "readers": {"io"},
+    "io": {"physics"},
+    "readers": {"io", "physics"},
     "engine": {"io"},
     "models": {"physics"},
     "wells": {"io", "physics", "readers"},

@@ -8,7 +8,7 @@ from scipy import fft
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.deblurring.sweep import Stage
-from seisdeblur.physics.filters import cosine_frequencies, filtered
+from seisdeblur.physics.filters import butterworth, cosine_frequencies, filtered
 
 _SHARE_BELOW_CUT = 0.05  # of the input's power: it puts cuts at 3 and 6 Hz near 2.7 and 6.3
 _ORDER = 4  # about as steep as the usual cuts
@@ -22,7 +22,7 @@ def low_cut(traces: Floats) -> float:
 
 
 class LowCut:
-    """A `Stage` that high-passes another's correction by 1 - 1 / (1 + (f / cut)^order)."""
+    """A `Stage` that high-passes another's correction at the input's own low cut."""
 
     def __init__(self, stage: Stage, traces: Floats) -> None:
         """`traces` is a sample of the input, (n, n_samples) with NaN where null."""
@@ -30,7 +30,7 @@ class LowCut:
         self.halo, self.stride, self.copies = stage.halo, stage.stride, stage.copies
         self.reach = traces.shape[-1]  # the filter acts on whole traces
         frequencies = cosine_frequencies(traces.shape[-1])
-        self._response = 1 - 1 / (1 + (frequencies / low_cut(traces)) ** _ORDER)
+        self._response = 1 - butterworth(frequencies, low_cut(traces), _ORDER)
 
     def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
         estimate = self._stage(traces, values, first)

@@ -50,7 +50,7 @@ def from_wells(wells: list[Crossing]) -> Background:
 
     factor = max(round(_BED_INTERVAL_MS / (volume.axis.interval or 4)), 1)
     structure = Structure.measure(volume, relative_impedance, [w.place for w in wells], factor)
-    n_samples, hop = volume.axis.n_samples, structure.hop
+    n_samples, per_knot = volume.axis.n_samples, structure.per_knot
 
     def background(rows: Integers, columns: Integers) -> Floats:
         near = structure.near_traces(rows, columns)
@@ -58,8 +58,12 @@ def from_wells(wells: list[Crossing]) -> Background:
         weights /= weights.sum(axis=0)
         total = np.zeros((len(rows), n_samples), np.float32)
         for well, shifts, weight in zip(near.wells, near.shifts, weights, strict=True):
-            times = at_samples(shifts, hop)[:, :n_samples] + np.arange(n_samples, dtype=np.float32)
-            total += at_samples(weight, hop)[:, :n_samples] * interpolated(logs[well[:, 0]], times)
+            times = at_samples(shifts, per_knot)[:, :n_samples] + np.arange(
+                n_samples, dtype=np.float32
+            )
+            total += at_samples(weight, per_knot)[:, :n_samples] * interpolated(
+                logs[well[:, 0]], times
+            )
         return total
 
     return background

@@ -19,7 +19,7 @@ from seisdeblur.physics import inversion
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
 
 Method = Literal["bayesian", "sparse-spike", "recursive"]
-MAX_SAMPLES = 4096
+LONGEST_TRACE = 4096
 """The operators are dense, so their memory grows with the square of the window."""
 _SPIKE_ITERATIONS = 100
 _BLOCK_SAMPLES = 2**20

@@ -184,9 +184,11 @@ def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
     interval = step and step * request.options.refine  # that of the file
     wavelet = read_wavelet(request.wavelet, interval) if request.wavelet else None
     with running_networks():
-        blind = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
-        threads = count_threads(blind, run.memory_mb)
-        operation = blind if inputs.logs is None else WithWells(blind, inputs.survey, inputs.logs)
+        unaided = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
+        threads = count_threads(unaided, run.memory_mb)
+        operation = (
+            unaided if inputs.logs is None else WithWells(unaided, inputs.survey, inputs.logs)
+        )
         facts = operation.facts
         for warning in facts.warnings:
             log.warning("%s: %s", request.source, warning)

@@ -14,6 +14,7 @@ from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.jobs.apply import Outcome, apply
 from seisdeblur.jobs.deblurring import Request
+from seisdeblur.physics.rock import gardner_velocity
 from seisdeblur.reports.apply import figures
 from seisdeblur.reports.page import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, demo_horizon, inverted
@@ -59,7 +60,7 @@ def _well_files(truth: Floats) -> dict[str, str]:
     times = _START_MS - INTERVAL_MS / 2 + step * (np.arange(truth.shape[2] * _LOG_SAMPLES) + 0.5)
     for name, (inline, crossline, shift, stretch) in _WELLS.items():
         impedance = np.repeat(truth[inline - 1, crossline - 1], _LOG_SAMPLES)
-        velocity = (impedance / 0.31) ** 0.8  # Gardner: density = 0.31 velocity^0.25
+        velocity = gardner_velocity(1000 * impedance)  # the earth is in (m/s)(g/cm3)
         depths = _TOP_M + np.cumsum(velocity * step / 2000)
         given = times + shift + stretch * (times - times.mean())
         files[f"{name}.las"] = (

@@ -15,7 +15,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import write_text
 from seisdeblur.inversion import background, calibration
 from seisdeblur.inversion.amplitudes import without_wild_samples
-from seisdeblur.inversion.operation import MAX_SAMPLES, Invert, InvertRecipe, Method, count_faults
+from seisdeblur.inversion.operation import LONGEST_TRACE, Invert, InvertRecipe, Method, count_faults
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Limits, Piece
@@ -124,9 +124,9 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
     protect()
     volume = open_volume(request.source, request.reading)
     piece, warnings = Piece.of(volume, *request.limits), list(volume.warnings)
-    if not 8 <= len(piece.samples) <= MAX_SAMPLES:
+    if not 8 <= len(piece.samples) <= LONGEST_TRACE:
         raise SeisdeblurError(
-            f"{volume.name}: `invert` takes 8 to {MAX_SAMPLES} samples a trace. Choose them with "
+            f"{volume.name}: `invert` takes 8 to {LONGEST_TRACE} samples a trace. Choose them with "
             "--window."
         )
     sample = sample_cells(piece, volume)

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics.resampling import coarsened
-from seisdeblur.physics.warping import HOP, interpolated, knot_means
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, interpolated, knot_means
 
 _TRACES, _KNOTS = 3.5, 1.5  # Gaussian widths of the window in which one dip is fitted
 _RADIUS = 7
@@ -31,12 +31,14 @@ def local_dips(values: Floats, factor: int) -> Floats:
         coarse grid. They are 0 where there is no data.
     """
     coarse = coarsened(values, factor)
-    coarse = np.pad(coarse, ((0, 0), (0, 0), (0, -coarse.shape[-1] % HOP)), constant_values=np.nan)
+    coarse = np.pad(
+        coarse, ((0, 0), (0, 0), (0, -coarse.shape[-1] % SAMPLES_PER_KNOT)), constant_values=np.nan
+    )
     steps = np.diff(coarse, append=np.float32(np.nan))  # u, which is free of the trend
     slopes = np.full_like(steps, np.nan)  # u_t, to fourth order: less would steepen every dip
     near, far = steps[..., 3:-1] - steps[..., 1:-3], steps[..., 4:] - steps[..., :-4]
     slopes[..., 2:-2] = (8 * near - far) / 12
-    dips = np.zeros((2, *coarse.shape[:2], coarse.shape[-1] // HOP), np.float32)
+    dips = np.zeros((2, *coarse.shape[:2], coarse.shape[-1] // SAMPLES_PER_KNOT), np.float32)
     for axis in (axis for axis in (0, 1) if values.shape[axis] > 1):
         own, beside = ((slice(None),) * axis + (part,) for part in (np.s_[:-1], np.s_[1:]))
         across, down = steps[beside] - steps[own], (slopes[beside] + slopes[own]) / 2
@@ -44,7 +46,8 @@ def local_dips(values: Floats, factor: int) -> Floats:
         across[null] = down[null] = 0
         middle = np.where(null, 0, steps[beside] + steps[own]) / 2
         product, power, level = (
-            _windowed(knot_means(each, HOP)) for each in (down * across, down**2, middle**2)
+            _windowed(knot_means(each, SAMPLES_PER_KNOT))
+            for each in (down * across, down**2, middle**2)
         )
         # Between two traces, a wave of angular frequency w gives tan(w p / 2) / (w / 2), not p.
         half = np.sqrt((power + _TINY) / (level + _TINY)) / 2
@@ -72,7 +75,7 @@ def _followed(start: Floats, dips: Floats, backwards: bool) -> Floats:
     """From (n, n_knots) shifts, through (n_steps, n, n_knots) dips, to those after each step."""
     shifts, knots = [start], np.arange(start.shape[-1], dtype=np.float32)
     for step in dips[::-1] if backwards else -dips:
-        shifts.append(step + interpolated(shifts[-1], knots + step / HOP))
+        shifts.append(step + interpolated(shifts[-1], knots + step / SAMPLES_PER_KNOT))
     return np.stack(shifts[::-1] if backwards else shifts)
 
 

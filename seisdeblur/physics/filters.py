@@ -6,6 +6,9 @@ from scipy import fft, ndimage
 
 from seisdeblur.arrays import Floats
 
+TREND_SAMPLES = 20
+"""The trend is the `local_mean` of this width, in coarse samples: below about 2 Hz at 4 ms."""
+
 
 def cosine_frequencies(n: int) -> Floats:
     """The frequency of each coefficient of an n-point cosine transform."""
@@ -27,3 +30,22 @@ def smoothed(values: Floats, sigma: float, axis: int = -1) -> Floats:
 def hamming_lowpass(values: Floats, cutoff: float, n_taps: int = 101) -> Floats:
     """A windowed-sinc low-pass down each trace, with the edge samples repeated."""
     return ndimage.convolve1d(values, scipy.signal.firwin(n_taps, cutoff, fs=1), mode="nearest")
+
+
+def local_mean(traces: Floats, width: float) -> Floats:
+    """g * x / g * live, for a Gaussian g of `width` samples down each trace. NaN stays NaN."""
+    live = ~np.isnan(traces)
+    total = ndimage.gaussian_filter1d(np.where(live, traces, 0.0), width, mode="constant")
+    weight = ndimage.gaussian_filter1d(live.astype(float), width, mode="constant")
+    return np.where(live, total / np.maximum(weight, 1e-12), np.nan)
+
+
+def butterworth(frequencies: Floats, corner: float, order: float) -> Floats:
+    """The low-pass gain 1 / (1 + (f / corner)^order). One minus it is the high-pass.
+
+    It is that of a Butterworth filter of half this order, run forwards and then backwards.
+
+    >>> butterworth(np.array([0.0, 0.1, 0.2]), corner=0.1, order=2).tolist()
+    [1.0, 0.5, 0.2]
+    """
+    return np.asarray(1 / (1 + (frequencies / corner) ** order))

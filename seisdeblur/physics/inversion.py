@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, linalg
 
 from seisdeblur.arrays import Floats
-from seisdeblur.physics.filters import cosine_frequencies
+from seisdeblur.physics.filters import butterworth, cosine_frequencies
 
 
 def prior_covariance(n_samples: int, std: float, length: float, power: float = 1.0) -> Floats:
@@ -93,5 +93,5 @@ def recursive(reflectivity: Floats, background: Floats, crossover: float) -> Flo
     The crossover is in cycles per sample.
     """
     integral = 2 * (np.cumsum(reflectivity, axis=-1) - reflectivity)
-    low = 1 / (1 + (cosine_frequencies(integral.shape[-1]) / crossover) ** 4)
+    low = butterworth(cosine_frequencies(integral.shape[-1]), crossover, order=4)
     return np.asarray(integral + fft.idct(fft.dct(background - integral) * low))

@@ -9,6 +9,11 @@ REACH = 4
 """Coarse samples to each side that interpolation uses."""
 
 
+def lanczos(distance: Floats, lobes: int) -> Floats:
+    """The kernel sinc(d) sinc(d / lobes), for a distance d in samples; 0 from `lobes` on."""
+    return np.asarray(np.sinc(distance) * np.sinc(distance / lobes) * (np.abs(distance) < lobes))
+
+
 def coarsened(values: Floats, factor: int) -> Floats:
     """Means of `factor` samples down each trace; NaN if any of them is null or past the end."""
     if factor == 1:
@@ -30,6 +35,6 @@ def refined(values: Floats, factor: int, n_samples: int, reach: int = REACH) -> 
     fine = np.empty((*values.shape, factor), np.float32)
     for phase in range(factor):
         distance = np.arange(-reach, reach + 1) - ((phase + 0.5) / factor - 0.5)
-        taps = np.sinc(distance) * np.sinc(distance / reach) * (np.abs(distance) < reach)
+        taps = lanczos(distance, reach)
         ndimage.correlate1d(values, taps / taps.sum(), output=fine[..., phase], mode="nearest")
     return fine.reshape(*values.shape[:-1], -1)[..., :n_samples]

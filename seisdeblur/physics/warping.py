@@ -1,7 +1,7 @@
 """Matching two traces bed by bed, by dynamic warping with a cost that allows for faults.
 
 A shift s at time t says that the trace shows there what its reference shows at t + s. Shifts are
-held at knots: one in the middle of each run of `HOP` samples.
+held at knots: one in the middle of each run of `SAMPLES_PER_KNOT` samples.
 """
 
 from dataclasses import dataclass
@@ -13,10 +13,12 @@ from scipy import ndimage
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics.resampling import REACH, refined
 
-HOP = 8
-_WINDOW = np.hanning(5 * HOP + 2)[1:-1].astype(np.float32) / np.float32(2.5 * HOP)
+SAMPLES_PER_KNOT = 8
+_WINDOW = np.hanning(5 * SAMPLES_PER_KNOT + 2)[1:-1].astype(np.float32) / np.float32(
+    2.5 * SAMPLES_PER_KNOT
+)
 _NO_EVIDENCE = 0.2  # the match that is credited where either trace is null
-_PHASES, _MARGIN = 3, REACH + 2  # of a table; an odd number keeps the samples themselves
+_PHASES, _MARGIN = 3, REACH + 2  # of `FineCurves`; an odd number keeps the samples themselves
 _BEND = 2.0  # samples between knots: a larger change is a fault, and is not smoothed
 
 
@@ -35,8 +37,8 @@ class Costs:
     fault: float
 
 
-def n_knots(n_samples: int, hop: int = HOP) -> int:
-    return -(-n_samples // hop)
+def n_knots(n_samples: int, per_knot: int = SAMPLES_PER_KNOT) -> int:
+    return -(-n_samples // per_knot)
 
 
 def curvature(traces: Floats, step: int = 1) -> Floats:
@@ -96,32 +98,32 @@ def interpolated(values: Floats, places: Floats) -> Floats:
     return np.asarray(values.take(index) + (places - whole) * slopes.take(index), np.float32)
 
 
-def at_samples(values: Floats, hop: int) -> Floats:
-    """Interpolate (..., n_knots) linearly to (..., n_knots * hop) samples."""
+def at_samples(values: Floats, per_knot: int) -> Floats:
+    """Interpolate (..., n_knots) linearly to (..., n_knots * per_knot) samples."""
     held = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
     three = np.stack([held[..., :-2], values, held[..., 2:]], axis=-1)
-    offsets = (np.arange(hop) - (hop - 1) / 2) / hop
+    offsets = (np.arange(per_knot) - (per_knot - 1) / 2) / per_knot
     hats = np.maximum(1 - np.abs(offsets - np.arange(-1, 2)[:, None]), 0).astype(np.float32)
     return np.asarray(three.reshape(-1, 3) @ hats).reshape(*values.shape[:-1], -1)
 
 
-def knot_means(values: Floats, hop: int) -> Floats:
-    """From (..., n_knots * hop) samples to (..., n_knots)."""
-    means = values.reshape(-1, hop) @ np.full(hop, 1 / hop, np.float32)
+def knot_means(values: Floats, per_knot: int) -> Floats:
+    """From (..., n_knots * per_knot) samples to (..., n_knots)."""
+    means = values.reshape(-1, per_knot) @ np.full(per_knot, 1 / per_knot, np.float32)
     return means.reshape(*values.shape[:-1], -1)
 
 
-class Table:
+class FineCurves:
     """Curves of (n, n_samples), to be read at any time. They are 0 at NaN and past the ends."""
 
     def __init__(self, curves: Floats, smooth: bool = True) -> None:
-        """Linear interpolation would dull thin beds, so a `smooth` table is refined first."""
+        """Linear interpolation would dull thin beds, so `smooth` curves are refined first."""
         padded = np.pad(np.nan_to_num(curves), ((0, 0), (_MARGIN, _MARGIN)))
         fine = refined(padded, _PHASES, _PHASES * padded.shape[1], REACH if smooth else 1)
         self._length, self._values = fine.shape[1], fine.ravel()
 
     def places(self, curves: Integers, times: Floats) -> tuple[Integers, Floats]:
-        """Where these curves are at these times, in any table of the same shape."""
+        """Where these curves are at these times, in any set of the same shape."""
         place = (_PHASES * (times + (_MARGIN + 0.5)) - 0.5).clip(0, self._length - 2)
         whole = np.floor(place)
         return whole.astype(int) + self._length * curves, place - whole
@@ -138,7 +140,9 @@ def _matches(traces: Floats, references: Floats, first: Integers, n_lags: int) -
     It is a correlation in which weak beds count for little, since they are mostly noise.
     """
     width = len(_WINDOW)
-    starts = np.broadcast_to(HOP * np.arange(first.shape[1]) + (HOP - width) // 2, first.shape)
+    starts = np.broadcast_to(
+        SAMPLES_PER_KNOT * np.arange(first.shape[1]) + (SAMPLES_PER_KNOT - width) // 2, first.shape
+    )
     own, own_power, own_share = _windows(traces, starts, 1)
     other, power, share = _windows(references, starts + first, n_lags)
     product = np.einsum("nkw,nklw->nkl", _WINDOW * own, sliding_window_view(other, width, -1))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seisdeblur.arrays import Floats, centred
-from seisdeblur.physics.statistics import trend
+from seisdeblur.physics.filters import local_mean
 from seisdeblur.reports.views import Section, Traces
 
 COLOURS = {"Before": "#d9822b", "After": "#1f5fa8", "Truth": "#222222"}
@@ -39,7 +39,7 @@ def busiest_window(traces: Traces, factor: int) -> tuple[slice, slice]:
     """The close-up, centred where the result differs most from the input."""
     sizes = (_CLOSE_UP[0], _CLOSE_UP[1] * factor)
     change = np.nan_to_num(np.abs(traces.after - traces.before))[::8, :: 4 * factor]
-    change = trend(trend(change, sizes[1] / factor / 16).T, sizes[0] / 32).T
+    change = local_mean(local_mean(change, sizes[1] / factor / 16).T, sizes[0] / 32).T
     centre = np.array(np.unravel_index(change.argmax(), change.shape)) * (8, 4 * factor)
     lateral, vertical = map(centred, centre, traces.after.shape, sizes)
     return lateral, vertical

@@ -15,12 +15,13 @@ from scipy import fft
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.low_cut import low_cut
 from seisdeblur.deblurring.survey import Survey
+from seisdeblur.physics.filters import butterworth
 from seisdeblur.physics.spectra import reflectivity_power, signal_edge
 
 _EDGE_DECIBELS = 8
 # On the coarse grid, whose interval is usually 4 ms:
 _EDGES = (0.08, 0.36)  # 20 to 90 Hz
-_TREND = 0.018  # the Gaussian width of its spectrum: 4.5 Hz
+_SWELL_WIDTH = 0.018  # the Gaussian width of its spectrum: 4.5 Hz
 _LOWEST_RESOLVED = 0.025  # 6 Hz
 _CORNER = 0.04  # 10 Hz. Below it, the spectrum of impedance stops rising
 _PERIODS = 2  # of the edge, to each side of a filter
@@ -28,11 +29,7 @@ FREQUENCIES = (np.arange(2048) + 0.5) / 4096
 """For means over the spectrum."""
 
 
-def low_pass(frequencies: Floats, corner: float, order: int) -> Floats:
-    return np.asarray(1 / (1 + (frequencies / corner) ** order))
-
-
-def step_gain(frequencies: Floats) -> Floats:
+def difference_gain(frequencies: Floats) -> Floats:
     """The power of the difference between vertical neighbours, over that of the samples."""
     return np.asarray(4 * np.sin(np.pi * np.maximum(frequencies, 1e-6)) ** 2)
 
@@ -60,19 +57,21 @@ class Bands:
         )
 
     def seen(self, frequencies: Floats) -> Floats:
-        return low_pass(frequencies, self.edge, 8)
+        return butterworth(frequencies, self.edge, 8)
 
     def trend(self, frequencies: Floats) -> Floats:
-        power = np.exp(-((frequencies * self.factor / _TREND) ** 2))
-        return power * (1 - low_pass(frequencies, self.cut, 4)) ** 2 if self.cut else power
+        power = np.exp(-((frequencies * self.factor / _SWELL_WIDTH) ** 2))
+        return power * (1 - butterworth(frequencies, self.cut, 4)) ** 2 if self.cut else power
 
     def resolved(self, frequencies: Floats) -> Floats:
         lowest = max(_LOWEST_RESOLVED / self.factor, self.cut or 0)
-        band = self.seen(frequencies) * (1 - low_pass(frequencies, lowest, 4))
-        return band / (step_gain(frequencies) + step_gain(np.array(_CORNER / self.factor)))
+        band = self.seen(frequencies) * (1 - butterworth(frequencies, lowest, 4))
+        return band / (
+            difference_gain(frequencies) + difference_gain(np.array(_CORNER / self.factor))
+        )
 
     def detail(self, frequencies: Floats) -> Floats:
-        return (1 - self.seen(frequencies)) / step_gain(frequencies)
+        return (1 - self.seen(frequencies)) / difference_gain(frequencies)
 
     @property
     def reach(self) -> int:

@@ -17,7 +17,7 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.io.piece import Piece, as_slice
 from seisdeblur.physics import dips
-from seisdeblur.physics.warping import HOP, at_samples, n_knots
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, at_samples, n_knots
 from seisdeblur.simulation.bands import Bands
 
 Noise = tuple[Floats, Floats, Floats]
@@ -30,7 +30,7 @@ _MOST_SHIFT = 128  # samples of the coarse grid
 
 
 @dataclass(frozen=True)
-class Structure:
+class LocalBeds:
     """The input's beds under a piece, at the knots of whole traces, in coarse samples.
 
     Attributes:
@@ -45,7 +45,7 @@ class Structure:
     @classmethod
     def of(cls, survey: Survey, piece: Piece) -> Self:
         volume = survey.impedance.volume
-        knots = n_knots(volume.axis.n_samples, HOP * survey.factor)
+        knots = n_knots(volume.axis.n_samples, SAMPLES_PER_KNOT * survey.factor)
         found = np.empty((6, *piece.shape[:2], knots), np.float32)
         for rows, columns in product(_cells(piece.rows), _cells(piece.columns)):
             (down, own_rows), (across, own_columns) = (
@@ -55,10 +55,10 @@ class Structure:
             found[:, own_rows, own_columns] = _of_cell(survey, rows, columns)[:, down, across]
         return cls(piece, found[:2], found[2:])
 
-    def under(self, part: Piece) -> "Structure":
+    def under(self, part: Piece) -> "LocalBeds":
         rows = _shared(self.piece.rows, part.rows)[0]
         columns = _shared(self.piece.columns, part.columns)[0]
-        return Structure(part, self.dips[:, rows, columns], self.shifts[:, rows, columns])
+        return LocalBeds(part, self.dips[:, rows, columns], self.shifts[:, rows, columns])
 
 
 def _cells(indices: range) -> list[range]:
@@ -120,7 +120,7 @@ class _Lattice:
 class NoiseField:
     """The noise of any realisation, on the traces and samples of one piece."""
 
-    def __init__(self, structure: Structure, bands: Bands, n_samples: int, seed: int) -> None:
+    def __init__(self, structure: LocalBeds, bands: Bands, n_samples: int, seed: int) -> None:
         """`n_samples` is the length of the whole traces."""
         piece, factor, margin = structure.piece, bands.factor, _MOST_SHIFT * bands.factor
         self._seed, self._window = seed, as_slice(piece.samples)
@@ -132,7 +132,9 @@ class NoiseField:
         self._beds = beds = _Lattice.around(piece, BED_SPACING)
         self._places = []
         for corner, which in zip(beds.corners, beds.which, strict=True):
-            shifts = at_samples(structure.shifts[corner], HOP * factor)[..., self._window]
+            shifts = at_samples(structure.shifts[corner], SAMPLES_PER_KNOT * factor)[
+                ..., self._window
+            ]
             shifts = np.rint(shifts * (factor * _PHASES))
             times = _PHASES * (self._length * which + margin + np.array(piece.samples))
             self._places.append(times + shifts.astype(int))

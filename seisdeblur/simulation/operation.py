@@ -14,7 +14,7 @@ from seisdeblur.engine.operation import Arrays, Block, Operation
 from seisdeblur.io.piece import Piece
 from seisdeblur.simulation import sampler
 from seisdeblur.simulation.bands import Bands
-from seisdeblur.simulation.noise import NoiseField, Structure
+from seisdeblur.simulation.noise import LocalBeds, NoiseField
 from seisdeblur.simulation.options import Ensemble
 from seisdeblur.simulation.pins import Pins
 
@@ -36,7 +36,7 @@ class Realisations(Operation):
         self.recipe = ensemble.recipe(deblurring.recipe)
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        wanted, structure = block.core.samples, Structure.of(self._survey, block.core)
+        wanted, structure = block.core.samples, LocalBeds.of(self._survey, block.core)
         reach = 0 if self.draft else sampler.reach(self._bands)  # a draft holds only the window
         samples = range(self.volume.axis.n_samples)[
             max(wanted.start - reach, 0) : wanted.stop + reach
@@ -46,7 +46,7 @@ class Realisations(Operation):
         for chunk, outputs in self._deblurring.compute(Block(core, padded, block.drafted)):
             yield replace(chunk, samples=wanted), self._of(outputs, structure.under(chunk), window)
 
-    def _of(self, outputs: Arrays, structure: Structure, window: slice) -> Arrays:
+    def _of(self, outputs: Arrays, structure: LocalBeds, window: slice) -> Arrays:
         """The outputs of one chunk, in this window of its samples."""
         result, null, scaling = outputs["result"], outputs["null"], self._survey.scaling
         ready = {name: values[..., window] for name, values in outputs.items()}

@@ -13,8 +13,8 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.conditioning.logs import PlacedLog
 from seisdeblur.deblurring.survey import Survey
-from seisdeblur.physics.warping import HOP, at_samples
-from seisdeblur.simulation.noise import Structure
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, at_samples
+from seisdeblur.simulation.noise import LocalBeds
 
 RADIUS = 8  # traces. The dips of one trace hold about this far
 
@@ -23,7 +23,7 @@ class Pins:
     """Arrays are (rows, columns, samples) of the structure's piece, in the model's scaling."""
 
     def __init__(
-        self, logs: Sequence[PlacedLog], structure: Structure, survey: Survey, result: Floats
+        self, logs: Sequence[PlacedLog], structure: LocalBeds, survey: Survey, result: Floats
     ) -> None:
         piece, factor = structure.piece, survey.factor
         near = [log for log in logs if _is_near(log, structure)]
@@ -31,7 +31,7 @@ class Pins:
         if self._correlation is None:
             return
         self._misfit = np.zeros_like(result)
-        dips = factor * at_samples(structure.dips, HOP * factor)[..., piece.window]
+        dips = factor * at_samples(structure.dips, SAMPLES_PER_KNOT * factor)[..., piece.window]
         cells = np.array(np.meshgrid(piece.rows, piece.columns, indexing="ij"), np.float32)
         for log in near:
             known, times = np.flatnonzero(log.known), np.array(piece.samples, np.float32)
@@ -57,7 +57,7 @@ class Pins:
         )
 
 
-def _is_near(log: PlacedLog, structure: Structure) -> bool:
+def _is_near(log: PlacedLog, structure: LocalBeds) -> bool:
     cells, piece = log.cells[:, log.known], structure.piece
     return all(
         along.max() > span.start - RADIUS and along.min() < span.stop + RADIUS

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats
-from seisdeblur.simulation.bands import FREQUENCIES, Bands, low_pass, step_gain
+from seisdeblur.physics.filters import butterworth
+from seisdeblur.simulation.bands import FREQUENCIES, Bands, difference_gain
 from seisdeblur.simulation.noise import Noise
 
 # Gaussian widths and radii, in samples of the coarse grid: of one contact, and of a formation.
@@ -64,8 +65,8 @@ class Sampler:
 
         self._small = (below + above) * (_SMALL**2 / (2 * bands.edge))  # squared
         self._pull = np.minimum(_RATE * blur**_RATE_OF_BLUR, _FASTEST) * self._small * self._live
-        free = 1 - low_pass(FREQUENCIES, _HELD * bands.edge, 4)
-        self._from_bends = bands.taps(free / step_gain(FREQUENCIES))
+        free = 1 - butterworth(FREQUENCIES, _HELD * bands.edge, 4)
+        self._from_bends = bands.taps(free / difference_gain(FREQUENCIES))
 
     def departure(self, noise: Noise) -> Floats:
         """One realisation minus the result."""

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.physics.statistics import BAND, TREND_SAMPLES, correlation, rmse, trend
+from seisdeblur.physics.filters import TREND_SAMPLES, local_mean
+from seisdeblur.physics.statistics import BAND, correlation, rmse
 from seisdeblur.readers.wells.log import IMPEDANCE_UNITS
 from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing
 
@@ -21,7 +22,7 @@ _DRAWS, _DRAWN_SAMPLES = 500, 8  # neighbouring samples are alike, so they are d
 
 
 @dataclass(frozen=True)
-class Tie:
+class LogComparison:
     """A log against a volume before and after deblurring. The names are public."""
 
     name: str
@@ -39,7 +40,7 @@ class Tie:
 
 
 @dataclass(frozen=True)
-class InvertedTie:
+class InvertedLog:
     """Not a blind test: the well made the wavelet, and perhaps the background."""
 
     name: str
@@ -59,12 +60,12 @@ class Track:
     std: Floats | None
 
 
-def inverted_tie(crossing: Crossing, impedance: Floats) -> InvertedTie:
+def compare_inverted(crossing: Crossing, impedance: Floats) -> InvertedLog:
     well, known = crossing.well, impedance > 0
     if known.sum() < FEWEST_SAMPLES:
-        return InvertedTie(well.name, None, well.notes)
+        return InvertedLog(well.name, None, well.notes)
     logged = well.averaged(crossing.source.volume)
-    return InvertedTie(well.name, correlation(logged[known], impedance[known]), well.notes)
+    return InvertedLog(well.name, correlation(logged[known], impedance[known]), well.notes)
 
 
 def logs_in_units(crossings: list[Crossing], factor: int) -> Floats:
@@ -75,9 +76,9 @@ def logs_in_units(crossings: list[Crossing], factor: int) -> Floats:
     return np.where(shared, logs * _log_scale(logs[shared], values[shared], relative)[0], np.nan)
 
 
-def tie(
+def compare_with_log(
     crossing: Crossing, after: Floats, std: Floats | None, factor: int, used: bool = False
-) -> tuple[Tie, Track]:
+) -> tuple[LogComparison, Track]:
     """Compare the log with the input and with its result.
 
     Args:
@@ -106,7 +107,7 @@ def tie(
     coverage = None
     if std is not None and not np.isnan(std[shared]).any():
         coverage = float(np.mean(np.abs(logged - after)[shared] <= BAND * std[shared]))
-    figures = Tie(
+    figures = LogComparison(
         name=well.name,
         samples=int(shared.sum()),
         correlation_before=shifted(before, 0),
@@ -155,7 +156,7 @@ def verdict(logged: Floats, before: Floats, after: Floats, factor: int = 1) -> V
 def _comparable_log(crossing: Crossing, shift: float, factor: int) -> Floats:
     logged = crossing.well.averaged(crossing.source.volume, shift)
     relative = crossing.source.kind == "relative"
-    return logged - trend(logged, TREND_SAMPLES * factor) if relative else logged
+    return logged - local_mean(logged, TREND_SAMPLES * factor) if relative else logged
 
 
 def _log_scale(logged: Floats, values: Floats, relative: bool) -> tuple[float, str]:

@@ -20,7 +20,7 @@ class Trust:
     Attributes:
         reach: the distance in traces at which the covariance has fallen to 1/e.
         nugget: the share of a residual's variance that is local to its well.
-        pull: 0 carries the log less the blind result, and 1 the log itself.
+        pull: 0 carries the log less the result without wells, and 1 the log itself.
     """
 
     reach: float
@@ -34,14 +34,17 @@ class Curves:
 
     log: Floats
     input: Floats
-    blind: Floats
+    without_wells: Floats
     with_wells: Floats
     std: Floats
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Against logs that were left out. The gain is over the blind result."""
+    """Against logs that were left out. The gain is over the result without wells.
+
+    `rmse_blind` is a released name for the error of that result.
+    """
 
     samples: int
     rmse_input: float
@@ -54,10 +57,10 @@ class Errors:
     def of(cls, curves: Curves, wells: slice) -> "Errors":
         known = ~np.isnan(curves.log[wells])
         log, *results, std = (curve[wells][known] for curve in vars(curves).values())
-        before, blind, after = (rmse(log, each) for each in results)
-        gain = 20 * math.log10(blind / after) if blind and after else 0.0
+        before, unaided, after = (rmse(log, each) for each in results)
+        gain = 20 * math.log10(unaided / after) if unaided and after else 0.0
         coverage = float(np.mean(np.abs(log - results[-1]) <= BAND * std)) if std.any() else None
-        return cls(len(log), before, blind, after, gain, coverage)
+        return cls(len(log), before, unaided, after, gain, coverage)
 
 
 @dataclass(frozen=True)
@@ -85,11 +88,11 @@ class WellUse:
     @property
     def sentence(self) -> str:
         if not (errors := self.left_out):
-            return "No well could be left out, so there is no blind figure of what wells add."
+            return "No well could be left out, so there is no blind test of what wells add."
         return (
             f"At {len(self.used)} wells, each left out in turn, the RMS error is "
-            f"{number(errors.rmse_input)} in the input, {number(errors.rmse_blind)} in the blind "
-            f"result, and {number(errors.rmse_with_wells)} with the other wells: they add "
+            f"{number(errors.rmse_input)} in the input, {number(errors.rmse_blind)} without "
+            f"wells, and {number(errors.rmse_with_wells)} with the other wells: they add "
             f"{errors.gain_db:+.2f} dB. A well that built the input's background is not blind, so "
             "the errors elsewhere are then larger than these."
         )

@@ -9,7 +9,7 @@ import numpy as np
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.volume import Volume
 from seisdeblur.physics.beds import Beds, Lattice, Reader, follow_beds
-from seisdeblur.physics.warping import HOP, n_knots
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, n_knots
 
 NEAREST = 6
 """The most wells that bear on one trace."""
@@ -39,14 +39,14 @@ class Structure:
     paths: (n_wells, 2, n_knots), the row and column of each well at each knot.
     middles: (n_wells, 2), the cell in the middle of each log.
     spacing: (2,), the distance between rows and between columns; 1 for the lesser.
-    hop: samples between knots.
+    per_knot: samples between knots.
     """
 
     paths: Integers
     middles: Integers
     beds: list[Beds]
     spacing: Floats
-    hop: int
+    per_knot: int
 
     @classmethod
     def measure(cls, volume: Volume, read: Reader, cells: Sequence[Integers], factor: int) -> Self:
@@ -56,8 +56,8 @@ class Structure:
             cells: for each well (2, n_samples), its row and column; -1 where it has no log.
             factor: how many samples make one at the data's bandwidth.
         """
-        hop = HOP * factor
-        times = (np.arange(n_knots(volume.axis.n_samples, hop)) + 0.5) * hop - 0.5
+        per_knot = SAMPLES_PER_KNOT * factor
+        times = (np.arange(n_knots(volume.axis.n_samples, per_knot)) + 0.5) * per_knot - 0.5
         logged = [np.flatnonzero(each[0] >= 0) for each in cells]
         middles = np.array([c[:, k[len(k) // 2]] for c, k in zip(cells, logged, strict=True)])
         paths = np.rint(
@@ -72,7 +72,7 @@ class Structure:
             _from_the_path(each, path, times)
             for each, path in zip(follow_beds(read, lattices, factor), paths, strict=True)
         ]
-        return cls(paths, middles, beds, spacing.astype(np.float32), hop)
+        return cls(paths, middles, beds, spacing.astype(np.float32), per_knot)
 
     def near_traces(self, rows: Integers, columns: Integers) -> Near:
         """For the traces at (n,) rows and columns."""
@@ -99,7 +99,7 @@ class Structure:
         for well in np.unique(wells):
             rank, trace = np.nonzero(wells == well)
             shifts[rank, trace] = self.beds[well].at(*cells[:, trace])
-        met = np.rint(knots + shifts / self.hop).astype(int).clip(0, knots[-1])
+        met = np.rint(knots + shifts / self.per_knot).astype(int).clip(0, knots[-1])
         met += len(knots) * wells[..., None]
         offsets = [
             (self.paths[:, axis].take(met) - cells[axis]).astype(np.float32) * self.spacing[axis]

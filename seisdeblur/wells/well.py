@@ -12,7 +12,7 @@ from seisdeblur.readers.tables.reader import read_table
 from seisdeblur.readers.tables.table import Table
 from seisdeblur.readers.tables.words import METRES
 from seisdeblur.readers.wells.checkshot import read_checkshot, stated_heights
-from seisdeblur.readers.wells.depths import DATUM_NAMES, MD, TVD, TVDSS, Depths, Height, Kind
+from seisdeblur.readers.wells.depths import DATUM_NAMES, MD, TVD, TVDSS, DepthKind, Depths, Height
 from seisdeblur.readers.wells.deviation.path import WellPath
 from seisdeblur.readers.wells.deviation.reader import read_deviation
 from seisdeblur.readers.wells.log import Log, read_log
@@ -192,7 +192,7 @@ def _depths(
             notes.append(f"no deviation survey: {other} from the log, and the wellhead's trace")
             return Depths(log.depths, heights)
     notes.append("a vertical well")
-    other = Kind("md" if kind.along == "tvd" else "tvd", kind.datum)
+    other = DepthKind("md" if kind.along == "tvd" else "tvd", kind.datum)
     return Depths({kind: index, other: index}, heights)
 
 

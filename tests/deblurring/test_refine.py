@@ -116,13 +116,13 @@ def test_an_array_beside_the_input_may_be_on_either_grid(cli, cube, coarse, sour
 def test_seismic_wavelet_and_logs_are_refined_with_the_impedance(truth, survey, caplog):
     logs = np.full_like(truth[0], np.nan)
     logs[10::15] = truth[0, 10::15]
-    blind = deblur(survey.impedance[0], refine=2, fast=True)[:, ::2]
+    unaided = deblur(survey.impedance[0], refine=2, fast=True)[:, ::2]
     with_logs = deblur(survey.impedance[0], refine=2, fast=True, logs=logs)[:, ::2]
-    assert gain(truth[0, 10::15], blind[10::15], with_logs[10::15]) > 2
+    assert gain(truth[0, 10::15], unaided[10::15], with_logs[10::15]) > 2
     both = {"seismic": survey.seismic[0], "wavelet": survey.wavelet}
     guided = deblur(survey.impedance[0], refine=2, fast=True, **both)[:, ::2]
     assert "ignored" not in caplog.text
-    assert gain(truth[0], blind, guided) > -0.1
+    assert gain(truth[0], unaided, guided) > -0.1
 
 
 def test_what_seg_y_cannot_hold_is_refused(cli, refused, coarse):

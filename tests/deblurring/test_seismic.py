@@ -7,7 +7,7 @@ from scipy import ndimage, signal
 
 from seisdeblur import deblur
 from seisdeblur.deblurring.seismic.data_step import step_gain, step_weight
-from seisdeblur.deblurring.seismic.residuals import Powers, Residuals
+from seisdeblur.deblurring.seismic.residuals import Powers, SeismicResiduals
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.volume import ReadOptions
@@ -31,10 +31,10 @@ def damped():
 
 def test_seismic_raises_the_gain_whatever_its_scale_and_polarity(damped):
     truth, blurred, seismic, wavelet = damped
-    blind = gain(truth, blurred, deblur(blurred))
+    unaided = gain(truth, blurred, deblur(blurred))
     guided = deblur(blurred, seismic=seismic, wavelet=wavelet)
-    assert gain(truth, blurred, guided) > blind + 0.2
-    assert gain(truth, blurred, deblur(blurred, seismic=seismic)) > blind + 0.1
+    assert gain(truth, blurred, guided) > unaided + 0.2
+    assert gain(truth, blurred, deblur(blurred, seismic=seismic)) > unaided + 0.1
     assert_same(deblur(blurred, seismic=-1e4 * seismic, wavelet=wavelet, tile=17), guided, 1e-3)
 
 
@@ -77,7 +77,7 @@ def test_a_step_equals_the_bayesian_estimate_from_dense_matrices():
     """Far from the ends, with white noise. The step takes the noise to be 13 % stronger."""
     rng, wavelet, n = np.random.default_rng(0), wavelets.ricker(0.1, 20), 200
     seismic = rng.normal(size=(1, 1, n)).astype("f4")
-    residuals = Residuals(wavelet, n, 1)
+    residuals = SeismicResiduals(wavelet, n, 1)
     noise = np.full(len(residuals.forward), 0.05**2)
     gain = step_gain(residuals.forward, Powers(noise, noise), 0.1, residuals.n, 1)
     step = residuals.filtered(np.zeros_like(seismic), seismic, gain)

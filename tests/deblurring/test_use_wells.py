@@ -14,7 +14,7 @@ from seisdeblur.io.masked import Masked
 from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.physics.beds import Lattice, follow_beds
 from seisdeblur.physics.kriging import kriging_weights
-from seisdeblur.physics.warping import HOP
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT
 from seisdeblur.wells.structure import NEAREST, Structure
 
 N_SAMPLES = 112
@@ -64,7 +64,7 @@ def test_beds_are_followed_up_dips_and_across_a_fault_and_a_dead_trace(relief, o
         beds.shifts - (relief - relief[origin])[np.ix_(lattice.rows, lattice.columns)][..., None]
     )
     errors[0, lattice.columns == 20] = 0
-    assert np.abs(errors[..., 2 : (N_SAMPLES - 32) // HOP]).max() < 0.4
+    assert np.abs(errors[..., 2 : (N_SAMPLES - 32) // SAMPLES_PER_KNOT]).max() < 0.4
 
 
 def test_thin_beds_are_carried_across_a_fault_and_the_uncertainty_shrinks_near_wells():

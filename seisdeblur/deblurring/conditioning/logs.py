@@ -8,7 +8,8 @@ from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
-from seisdeblur.physics.statistics import correlation, trend
+from seisdeblur.physics.filters import local_mean
+from seisdeblur.physics.statistics import correlation
 from seisdeblur.readers.wells.table import MAX_WELLS
 from seisdeblur.wells.comparison import logs_in_units
 from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing
@@ -96,7 +97,7 @@ def objection(log: PlacedLog, volume: Floats, factor: int) -> str | None:
     if count < FEWEST_SAMPLES:
         return f"it shares fewer than {FEWEST_SAMPLES} samples with the data"
     logged, seen = (
-        trend(curve, _BAND[0] * factor) - trend(curve, _BAND[1] * factor)
+        local_mean(curve, _BAND[0] * factor) - local_mean(curve, _BAND[1] * factor)
         for curve in (log.values.astype(float), volume.astype(float))
     )
 

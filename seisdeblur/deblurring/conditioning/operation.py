@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.deblurring.conditioning.logs import PlacedLog, objection
-from seisdeblur.deblurring.conditioning.residuals import MARGIN, Residuals
+from seisdeblur.deblurring.conditioning.residuals import MARGIN, LogResiduals
 from seisdeblur.deblurring.conditioning.trials import leave_each_out
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.survey import Survey
@@ -31,11 +31,11 @@ class WithWells(Operation):
 
     facts: DeblurFacts
 
-    def __init__(self, blind: Deblur, survey: Survey, logs: list[PlacedLog]) -> None:
-        self._blind, self._survey = blind, survey
-        self.volume, self.outputs = blind.volume, blind.outputs
-        self.footprint, self.draft = blind.footprint, blind.draft
-        self.recipe = replace(blind.recipe, use_wells=True)
+    def __init__(self, unaided: Deblur, survey: Survey, logs: list[PlacedLog]) -> None:
+        self._unaided, self._survey = unaided, survey
+        self.volume, self.outputs = unaided.volume, unaided.outputs
+        self.footprint, self.draft = unaided.footprint, unaided.draft
+        self.recipe = replace(unaided.recipe, use_wells=True)
 
         used, unused, inputs = [], [], []
         for each in logs:
@@ -47,7 +47,7 @@ class WithWells(Operation):
                 inputs.append(curve)
         self.used = used
         use = self._prepare(used, np.array(inputs)) if used else WellUse()
-        self.facts = replace(blind.facts, wells=replace(use, unused=unused))
+        self.facts = replace(unaided.facts, wells=replace(use, unused=unused))
 
     def _prepare(self, logs: list[PlacedLog], before: Floats) -> WellUse:
         survey, grid = self._survey, self.volume.grid.traces
@@ -59,10 +59,12 @@ class WithWells(Operation):
             survey.factor,
         )
         logged = np.array([each.values for each in logs], np.float32)
-        after, std = _along_wells(self._blind, logs)
-        true, blurred, blind = (self._scaled(each) for each in (logged, before, after))
-        self._residuals = Residuals(true, blurred, blind, survey.factor, self._structure.hop)
-        trials = leave_each_out(self._residuals, self._structure, blurred, blind, survey.factor)
+        after, std = _along_wells(self._unaided, logs)
+        true, blurred, unaided = (self._scaled(each) for each in (logged, before, after))
+        self._residuals = LogResiduals(
+            true, blurred, unaided, survey.factor, self._structure.per_knot
+        )
+        trials = leave_each_out(self._residuals, self._structure, blurred, unaided, survey.factor)
         self._trusts, left_out = trials.trusts, None
         if trials.corrections is not None and trials.shrinkage is not None:
             improved = self._corrected(after, std, trials.corrections, trials.shrinkage)
@@ -70,7 +72,7 @@ class WithWells(Operation):
         return well_use([each.name for each in logs], trials.trusts, left_out)
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        for chunk, outputs in self._blind.compute(block):
+        for chunk, outputs in self._unaided.compute(block):
             result, std = (outputs[name].reshape(chunk.n_cells, -1) for name in ("result", "std"))
             null = outputs["null"].reshape(chunk.n_cells, -1)
             if self.used and not null.all():
@@ -80,7 +82,7 @@ class WithWells(Operation):
 
     def _add_wells(self, chunk: Piece, result: Floats, std: Floats, null: Mask) -> None:
         """In place, on (n_cells, len(chunk.samples)). Nulls, and beds with no log, cost nothing."""
-        hop, n_samples = self._structure.hop, self.volume.axis.n_samples
+        per_knot, n_samples = self._structure.per_knot, self.volume.axis.n_samples
         live = np.flatnonzero(~null.all(axis=1))
         rows, columns = np.divmod(live, len(chunk.columns))
         rows, columns = rows + chunk.rows.start, columns + chunk.columns.start
@@ -90,18 +92,18 @@ class WithWells(Operation):
         for batch in (slice(first, first + count) for first in range(0, len(live), count)):
             cells, near = live[batch], self._structure.near_traces(rows[batch], columns[batch])
             reached = self._residuals.reached(near)
-            wanted = (chunk.samples.start + np.flatnonzero(~null[cells].all(axis=0))) // hop
+            wanted = (chunk.samples.start + np.flatnonzero(~null[cells].all(axis=0))) // per_knot
             wanted = wanted[ndimage.binary_dilation(reached, iterations=2)[wanted]]
             if not wanted.size:
                 continue
             knots = slice(max(wanted[0] - MARGIN, 0), min(wanted[-1] + MARGIN + 1, len(reached)))
-            blind = np.full((len(cells), n_samples), np.nan, np.float32)
-            blind[:, chunk.window] = self._survey.scaling.encode(result[cells], null[cells])
-            brought = self._residuals.bring(near, inputs[batch], blind, knots)
+            unaided = np.full((len(cells), n_samples), np.nan, np.float32)
+            unaided[:, chunk.window] = self._survey.scaling.encode(result[cells], null[cells])
+            brought = self._residuals.bring(near, inputs[batch], unaided, knots)
 
-            correction, shrinkage = np.zeros((2, len(cells), len(reached) * hop), np.float32)
+            correction, shrinkage = np.zeros((2, len(cells), len(reached) * per_knot), np.float32)
             shrinkage += 1
-            span = slice(knots.start * hop, knots.stop * hop)
+            span = slice(knots.start * per_knot, knots.stop * per_knot)
             correction[:, span], shrinkage[:, span] = self._residuals.carried(brought, self._trusts)
             changed = self._corrected(
                 result[cells], std[cells], correction[:, chunk.window], shrinkage[:, chunk.window]
@@ -122,9 +124,9 @@ class WithWells(Operation):
             return scaling.decode(result, correction, shrinkage * scaled)
 
 
-def _along_wells(blind: Deblur, logs: list[PlacedLog]) -> Floats:
-    """(2, n_wells, n_samples): the blind result and its standard deviation, where logs are."""
-    curves = np.full((2, len(logs), blind.volume.axis.n_samples), np.nan, np.float32)
+def _along_wells(unaided: Deblur, logs: list[PlacedLog]) -> Floats:
+    """(2, n_wells, n_samples): the unaided result and its standard deviation, where logs are."""
+    curves = np.full((2, len(logs), unaided.volume.axis.n_samples), np.nan, np.float32)
     wells, samples = np.nonzero([each.known for each in logs])
     points = np.column_stack([np.array([each.cells for each in logs])[wells, :, samples], samples])
 
@@ -132,11 +134,13 @@ def _along_wells(blind: Deblur, logs: list[PlacedLog]) -> Floats:
         return Piece(*map(range, points[group].min(axis=0), points[group].max(axis=0) + 1))
 
     def work(groups: list[Integers]) -> int:
-        return sum(with_halo(box(g), blind.footprint, blind.volume.grid).n_cells for g in groups)
+        return sum(
+            with_halo(box(g), unaided.footprint, unaided.volume.grid).n_cells for g in groups
+        )
 
     for group in min((_by_tile(points[:, :2], side) for side in _TILES), key=work):
         piece = box(group)
-        outputs = run_in_memory(blind, ["result", "std"], piece=piece)
+        outputs = run_in_memory(unaided, ["result", "std"], piece=piece)
         inside = (points[group] - points[group].min(axis=0)).T
         curves[:, wells[group], samples[group]] = np.reshape(outputs, (2, *piece.shape))[:, *inside]
     return curves

@@ -1,8 +1,8 @@
-"""What the logs have and the blind result lacks, brought along the beds to other traces.
+"""What the logs have and the unaided result lacks, brought along the beds to other traces.
 
-With r = log - blind at each well i, split into a trend and the detail above it, a trace gains
+With r = log - unaided at each well i, split into a trend and the detail above it, a trace gains
 
-    sum_i u_i trend(r_i)  +  sum_i w_i [detail(r_i) + pull (detail(blind_i) - detail(blind))].
+    sum_i u_i trend(r_i)  +  sum_i w_i [detail(r_i) + pull (detail(unaided_i) - detail(unaided))].
 
 A pull of 0 carries the residual alone. A pull of 1 carries the log itself, which also removes the
 trace's own noise where the beds do not change. The weights are those of simple kriging, with
@@ -20,9 +20,9 @@ import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Mask
+from seisdeblur.physics.filters import local_mean
 from seisdeblur.physics.kriging import kriging_weights
-from seisdeblur.physics.statistics import trend
-from seisdeblur.physics.warping import Table, at_samples, knot_means
+from seisdeblur.physics.warping import FineCurves, at_samples, knot_means
 from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Near
 
@@ -71,30 +71,35 @@ class Brought:
             errors[without] = _ABSENT
         weights = kriging_weights(covariance[:-1, :-1], covariance[-1, :-1], errors)
         explained = (weights * covariance[-1, :-1]).sum(axis=0)
-        hop = self.trend.shape[-1] // weights.shape[-1]
-        return at_samples(weights, hop), at_samples(explained, hop)
+        per_knot = self.trend.shape[-1] // weights.shape[-1]
+        return at_samples(weights, per_knot), at_samples(explained, per_knot)
 
 
-class Residuals:
+class LogResiduals:
     """All curves are (n_wells, n_samples) in the model's scaling, NaN where there is none.
 
     Attributes:
-        bands: the trend and the detail of log minus blind result.
+        bands: the trend and the detail of log minus unaided result.
         trend_share: of their variance.
     """
 
-    def __init__(self, logs: Floats, inputs: Floats, blind: Floats, factor: int, hop: int) -> None:
-        self._width, self._hop = _TREND * factor, hop
-        residual, level = logs - blind, trend(inputs, self._width)
-        low = trend(residual, self._width)
+    def __init__(
+        self, logs: Floats, inputs: Floats, unaided: Floats, factor: int, per_knot: int
+    ) -> None:
+        self._width, self._per_knot = _TREND * factor, per_knot
+        residual, level = logs - unaided, local_mean(inputs, self._width)
+        low = local_mean(residual, self._width)
         self.bands: dict[Band, Floats] = {"trend": low, "detail": residual - low}
         powers = [float(np.nanmean(band**2)) for band in self.bands.values()]
         self.trend_share = powers[0] / (sum(powers) or 1)
 
         known = ~np.isnan(residual)
-        self._known = Table(known * 1.0, smooth=False)
-        self._trend, self._detail = Table(low), Table(residual - low)
-        self._input, self._blind = Table(inputs - level), Table(blind - level + 0 * residual)
+        self._known = FineCurves(known * 1.0, smooth=False)
+        self._trend, self._detail = FineCurves(low), FineCurves(residual - low)
+        self._input, self._unaided = (
+            FineCurves(inputs - level),
+            FineCurves(unaided - level + 0 * residual),
+        )
         self._ends = np.array([np.flatnonzero(each)[[0, -1]] for each in known]).T
         misfits = np.nanmean(residual**2, axis=1) + 1e-12
         usual = _USUAL_MISFIT * np.quantile(misfits, 0.5, method="lower")
@@ -102,30 +107,36 @@ class Residuals:
 
     def reached(self, near: Near) -> Mask:
         """(n_knots,): whether any of the traces has a bed there that a log has seen."""
-        times = near.shifts + self._hop * np.arange(near.shifts.shape[-1])
+        times = near.shifts + self._per_knot * np.arange(near.shifts.shape[-1])
         top, bottom = self._ends[:, near.wells]
-        return np.asarray(((times > top - 2 * self._hop) & (times < bottom + 2)).any(axis=(0, 1)))
+        return np.asarray(
+            ((times > top - 2 * self._per_knot) & (times < bottom + 2)).any(axis=(0, 1))
+        )
 
-    def bring(self, near: Near, inputs: Floats, blind: Floats, knots: slice) -> Brought:
+    def bring(self, near: Near, inputs: Floats, unaided: Floats, knots: slice) -> Brought:
         """To traces of (n_traces, n_samples), between these knots."""
-        hop, level = self._hop, trend(inputs, self._width)
-        samples = np.arange(knots.start * hop, knots.stop * hop, dtype=np.float32)
+        per_knot, level = self._per_knot, local_mean(inputs, self._width)
+        samples = np.arange(knots.start * per_knot, knots.stop * per_knot, dtype=np.float32)
 
         def own(values: Floats) -> Floats:
-            part = np.nan_to_num((values - level)[:, knots.start * hop : knots.stop * hop])
+            part = np.nan_to_num(
+                (values - level)[:, knots.start * per_knot : knots.stop * per_knot]
+            )
             return np.pad(part.astype(np.float32), ((0, 0), (0, len(samples) - part.shape[1])))
 
-        places = self._known.places(near.wells, samples + at_samples(near.shifts[..., knots], hop))
+        places = self._known.places(
+            near.wells, samples + at_samples(near.shifts[..., knots], per_knot)
+        )
         known = self._known.at(places)
         offsets = np.pad(near.offsets[..., knots], ((0, 0), (0, 1), (0, 0), (0, 0)))
         down, across = offsets[:, :, None] - offsets[:, None]
-        presence = near.fade * knot_means(known, hop)
+        presence = near.fade * knot_means(known, per_knot)
         return Brought(
             self._trend.at(places),
             self._detail.at(places),
-            self._blind.at(places) - known * own(blind),
+            self._unaided.at(places) - known * own(unaided),
             np.sqrt(down**2 + across**2),
-            _unlikeness([*self._input.at(places), own(inputs)], hop),
+            _unlikeness([*self._input.at(places), own(inputs)], per_knot),
             (1 + self._excess[near.wells]) / (presence + 1 / _ABSENT) - 1,
         )
 
@@ -141,12 +152,15 @@ class Residuals:
         return correction, np.sqrt(1 - explained.clip(0, 1))
 
 
-def _unlikeness(traces: list[Floats], hop: int) -> Floats:
+def _unlikeness(traces: list[Floats], per_knot: int) -> Floats:
     """(n, n, n_traces, n_knots), from 0 for equal traces to twice `_UNLIKENESS` for opposites."""
     first, second = np.triu_indices(len(traces))
     products = ndimage.gaussian_filter1d(
         np.stack(
-            [knot_means(traces[a] * traces[b], hop) for a, b in zip(first, second, strict=True)]
+            [
+                knot_means(traces[a] * traces[b], per_knot)
+                for a, b in zip(first, second, strict=True)
+            ]
         ),
         _LIKENESS_WIDTH,
         mode="constant",

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from seisdeblur.arrays import Floats
-from seisdeblur.deblurring.conditioning.residuals import Brought, Residuals
+from seisdeblur.deblurring.conditioning.residuals import Brought, LogResiduals
 from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Structure
 
@@ -66,7 +66,7 @@ _PRIORS: dict[Band, _Prior] = {
 @dataclass(frozen=True)
 class Trials:
     """Attributes:
-    corrections, shrinkage: (n_wells, n_samples), as `Residuals.carried` gives them at each well
+    corrections, shrinkage: (n_wells, n_samples), as `LogResiduals.carried` gives them at each well
         from the other wells; None for a single well.
     """
 
@@ -76,9 +76,9 @@ class Trials:
 
 
 def leave_each_out(
-    residuals: Residuals, structure: Structure, inputs: Floats, blind: Floats, factor: int
+    residuals: LogResiduals, structure: Structure, inputs: Floats, unaided: Floats, factor: int
 ) -> Trials:
-    """`inputs` and `blind` are those that the residuals were made from."""
+    """`inputs` and `unaided` are those that the residuals were made from."""
     n_wells, n_samples = inputs.shape
     if n_wells == 1:
         trusts = {b: Trust(p.usual.reach, _ALONE, p.usual.pull / 2) for b, p in _PRIORS.items()}
@@ -88,7 +88,7 @@ def leave_each_out(
         near = structure.near_well(well)
         knots = slice(0, near.shifts.shape[-1])
         return residuals.bring(
-            near, inputs[[well]], blind[[well]], knots
+            near, inputs[[well]], unaided[[well]], knots
         ), near.wells.ravel().tolist()
 
     # What all wells say, and how that changes when each is neither predicted nor a predictor.

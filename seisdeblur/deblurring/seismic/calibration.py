@@ -8,7 +8,7 @@ import scipy
 from seisdeblur.arrays import Floats, Integers, centred
 from seisdeblur.deblurring.network import NetworkStage
 from seisdeblur.deblurring.seismic.data_step import step_weight
-from seisdeblur.deblurring.seismic.residuals import Residuals
+from seisdeblur.deblurring.seismic.residuals import SeismicResiduals
 from seisdeblur.deblurring.seismic.stage import Guide, Sample, Steps
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.io.masked import Masked, sample_cells
@@ -48,9 +48,9 @@ def seismic_stage(
 
     unit = float(np.abs(fit.wavelet).max())  # so that float32 copes with any amplitudes
     sample = replace(sample, seismic=sample.seismic / np.float32(unit))
-    residuals = Residuals(np.array(fit.wavelet) / unit, impedance.shape[-1], survey.factor)
+    residuals = SeismicResiduals(np.array(fit.wavelet) / unit, impedance.shape[-1], survey.factor)
     boldness = sample.rms(sample.correction) / (sample.rms(sample.std) + 1e-20)
-    weight = step_weight(residuals.powers(sample.blind, sample.seismic), boldness)
+    weight = step_weight(residuals.powers(sample.unaided, sample.seismic), boldness)
     fit = replace(fit, weight=weight)
     if not weight:
         return None, fit
@@ -59,11 +59,11 @@ def seismic_stage(
 
 
 class _Match:
-    """The wavelet that takes the sample's blind result to its seismic."""
+    """The wavelet that takes the sample's unaided result to its seismic."""
 
     def __init__(self, sample: Sample, given: Floats | None, factor: int) -> None:
         n_samples = sample.seismic.shape[-1]
-        self._spikes = reflectivity(sample.blind).reshape(-1, n_samples)
+        self._spikes = reflectivity(sample.unaided).reshape(-1, n_samples)
         self._seismic = sample.seismic.reshape(-1, n_samples)
         self._shared = np.isfinite(self._spikes + self._seismic)
         self._depth = int(self._shared.sum(axis=1).max())
@@ -75,7 +75,7 @@ class _Match:
 
     def fit(self, name: str) -> SeismicFit:
         source = "estimated" if self._given is None else "given"
-        if (misfit := self._blind_misfit()) > _MOST_MISFIT:
+        if (misfit := self._held_out_misfit()) > _MOST_MISFIT:
             warning = (
                 f"The seismic ({name}) was ignored: it does not match the impedance, which "
                 f"leaves a misfit of {misfit:.0%}. Check that it is the seismic of this inversion"
@@ -91,7 +91,7 @@ class _Match:
             source, wavelet.tolist(), int(np.sign(scale)), round(shift - 0.5, 2), abs(scale)
         )
 
-    def _blind_misfit(self) -> float:
+    def _held_out_misfit(self) -> float:
         """A long wavelet fits anything. So fit each half of the traces, and test on the other."""
         upper = self._shared.cumsum(axis=1) <= self._shared.sum(axis=1, keepdims=True) / 2
         halves = [self._regression(np.where(h, self._seismic, np.nan)) for h in (upper, ~upper)]

@@ -33,7 +33,7 @@ def step_weight(powers: Powers, boldness: float) -> float:
     """How much of the guided result to take. It is 0 unless two things speak for clean seismic.
 
     Args:
-        powers: of the blind result's residual, part of which must be random from trace to trace.
+        powers: of the unaided result's residual, part of which must be random from trace to trace.
         boldness: the network's RMS correction over the RMS error that it predicts. It is bold only
             on clean inversions. Random noise alone proves nothing: multiples may lie beneath it.
     """

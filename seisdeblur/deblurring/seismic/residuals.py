@@ -1,7 +1,7 @@
 """What the seismic holds and an impedance does not explain: the residual r = d - G m.
 
 Sections are (rows, n_traces, n_samples), NaN where null. m is in the model's scaling and d in the
-wavelet's units. Spectra are at the frequencies of a real FFT of `Residuals.n` points.
+wavelet's units. Spectra are at the frequencies of a real FFT of `SeismicResiduals.n` points.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Powers:
     unshared: Floats
 
 
-class Residuals:
+class SeismicResiduals:
     """The forward model for one wavelet and one length of trace.
 
     Attributes:

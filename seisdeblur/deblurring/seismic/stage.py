@@ -1,9 +1,9 @@
 """The seismic stage. With y the input, N the network and D a step towards the seismic:
 
-    blind  = N(y)
-    rival  = N(D(y))
-    guided = D((1 - s) blind + s rival)
-    result = (1 - w) blind + w guided
+    unaided = N(y)
+    rival   = N(D(y))
+    guided  = D((1 - s) unaided + s rival)
+    result  = (1 - w) unaided + w guided
 
 D(y) restores the band that the inversion damped, noise and all, and the network cleans it. The last
 step is smoothed across traces, so it adds only what neighbours agree is still unexplained. The
@@ -19,7 +19,7 @@ from scipy import ndimage
 from seisdeblur.arrays import Floats, Integers, Spectrum
 from seisdeblur.deblurring.network import NetworkStage
 from seisdeblur.deblurring.seismic.data_step import step_gain
-from seisdeblur.deblurring.seismic.residuals import Residuals
+from seisdeblur.deblurring.seismic.residuals import SeismicResiduals
 from seisdeblur.io.masked import Masked
 from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.resampling import coarsened
@@ -47,7 +47,7 @@ class Sample:
     std: Floats
 
     @property
-    def blind(self) -> Floats:
+    def unaided(self) -> Floats:
         return self.impedance + self.correction
 
     def rms(self, values: Floats) -> float:
@@ -63,14 +63,14 @@ class Steps:
         profile: that of the survey after the first step, for the network.
     """
 
-    residuals: Residuals
+    residuals: SeismicResiduals
     first: Spectrum
     last: Spectrum
     profile: Floats
 
     @classmethod
     def of(
-        cls, network: NetworkStage, residuals: Residuals, sample: Sample, relative: bool
+        cls, network: NetworkStage, residuals: SeismicResiduals, sample: Sample, relative: bool
     ) -> "Steps":
         factor = network.predictor.factor
 
@@ -78,16 +78,16 @@ class Steps:
             powers = residuals.powers(impedance, sample.seismic)
             return step_gain(residuals.forward, powers, error_std, residuals.n, factor)
 
-        blind_error = sample.rms(sample.std)
-        input_error = float(np.hypot(blind_error, sample.rms(sample.correction)))
-        first = gain(sample.blind, _FIRST_WIDTH * input_error)
+        unaided_error = sample.rms(sample.std)
+        input_error = float(np.hypot(unaided_error, sample.rms(sample.correction)))
+        first = gain(sample.unaided, _FIRST_WIDTH * input_error)
         widened = sample.impedance + residuals.filtered(sample.impedance, sample.seismic, first)
         coarse = coarsened(widened, factor)
         pairs = (part.reshape(-1, coarse.shape[-1]) for part in (coarse[:, :-1], coarse[:, 1:]))
         profile = measure_profile(next(pairs), next(pairs), relative)
         rival = widened + network.predictor.lines(widened, profile)[0]
-        blend = sample.blind + _RIVAL_SHARE * (rival - sample.blind)
-        return cls(residuals, first, gain(blend, _LAST_WIDTH * blind_error), profile)
+        blend = sample.unaided + _RIVAL_SHARE * (rival - sample.unaided)
+        return cls(residuals, first, gain(blend, _LAST_WIDTH * unaided_error), profile)
 
 
 class Guide:

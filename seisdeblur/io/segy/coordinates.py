@@ -14,8 +14,7 @@ from seisdeblur.arrays import Bytes, Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.placement import Placement
 from seisdeblur.io.segy import samples
-from seisdeblur.io.segy.layout import field
-from seisdeblur.io.segy.scalars import are_scalars, scalar_factor
+from seisdeblur.io.segy.layout import are_scalars, field, scalar_factor
 from seisdeblur.io.segy.text import Hints, Pair
 from seisdeblur.io.units import PER_DEGREE, CoordinateUnit
 from seisdeblur.io.volume import ReadOptions

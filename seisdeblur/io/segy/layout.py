@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from seisdeblur.arrays import Bytes, Integers
+from seisdeblur.arrays import Bytes, Floats, Integers
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.segy.samples import FORMATS, width
 
@@ -24,6 +24,8 @@ _USUAL_FORMATS = {
     6: "6, or 9 for integers",
     7: "7, or 15 if unsigned",
 }
+# The standard stops at 10,000, and has no 0, which is common all the same.
+_SIZES = (0, 1, 10, 100, 1000, 10_000)
 
 
 @dataclass(frozen=True)
@@ -153,3 +155,13 @@ def _headers_agree(file: BinaryIO, layout: Layout) -> bool:
         file.seek(layout.first_trace + min(trace, layout.n_traces - 1) * layout.trace_size + 114)
         fields.add(file.read(4))
     return len(fields) == 1
+
+
+def are_scalars(values: Integers) -> bool:
+    return bool(np.isin(np.abs(values), _SIZES).all())
+
+
+def scalar_factor(scalars: Integers) -> Floats:
+    """A negative scalar divides, and 0 means 1."""
+    size: Floats = np.maximum(np.abs(scalars.astype(float)), 1)
+    return np.where(scalars < 0, 1 / size, size)

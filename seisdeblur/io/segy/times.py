@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisdeblur.arrays import Bytes, Floats, Integers, Mask
-from seisdeblur.io.segy.layout import INTERVAL_BYTE, Layout, field
-from seisdeblur.io.segy.scalars import are_scalars, scalar_factor
+from seisdeblur.io.segy.layout import INTERVAL_BYTE, Layout, are_scalars, field, scalar_factor
 from seisdeblur.io.volume import ReadOptions
 
 DELAY_BYTE, TRACE_INTERVAL_BYTE, TIME_SCALAR_BYTE = 109, 117, 215

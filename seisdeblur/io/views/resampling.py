@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from seisdeblur.arrays import Floats, Mask
+from seisdeblur.physics.resampling import lanczos
 
 _LOBES = 6
 _ON_A_SAMPLE = 1e-6
@@ -26,7 +27,7 @@ def resampled(values: Floats, null: Mask, first: float, step: float, count: int)
     if step == 1 and (above == below).all():
         result = values[:, above]
     else:
-        result = (_lanczos(first, step, count, n_samples) @ _held(values, null).T).T
+        result = (_weights(first, step, count, n_samples) @ _held(values, null).T).T
         for beside in (above, below):
             result = np.where(null[:, beside], values[:, beside], result)
     result[:, (positions < -0.5) | (positions > n_samples - 0.5)] = np.nan
@@ -46,14 +47,14 @@ def _held(values: Floats, null: Mask) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _lanczos(first: float, step: float, n_new: int, n_old: int) -> Any:
-    """The sparse (n_new, n_old) weights sinc(d) sinc(d / 6), for distances d below 6."""
+def _weights(first: float, step: float, n_new: int, n_old: int) -> Any:
+    """The sparse (n_new, n_old) matrix that interpolates with a Lanczos kernel."""
     positions = first + step * np.arange(n_new)
     widen = max(step, 1)  # against aliasing
     reach = min(int(_LOBES * widen) + 1, n_old + _LOBES)
     old = np.floor(positions).astype(int)[:, None] + np.arange(-reach, reach + 1)
     distance = (old - positions[:, None]) / widen
-    weights = np.sinc(distance) * np.sinc(distance / _LOBES) * (np.abs(distance) < _LOBES)
+    weights = lanczos(distance, _LOBES)
     weights /= weights.sum(axis=1, keepdims=True)
     used = np.abs(weights) > 1e-9
     return sparse.csr_array(

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Layout:
+class WaveletLayout:
     """Attributes:
     signature: a pattern that one line of such a file matches.
     keys: for each fact, the pattern of the words that precede it.
@@ -32,14 +32,16 @@ class Layout:
     counts_from: tuple[int, ...] = (1, 0)
 
 
-LANDMARK = Layout("Landmark", r"landmark ascii wavelet", in_order=("count", "zero", "interval"))
-JASON = Layout(
+LANDMARK = WaveletLayout(
+    "Landmark", r"landmark ascii wavelet", in_order=("count", "zero", "interval")
+)
+JASON = WaveletLayout(
     "Jason",
     # Type and unit of the data, then of the axis: "wavelet", "none", "time", "ms"
     r"^([^,;\t]*[,;\t]){2}\W*(time|depth)\W*[,;\t]\W*(ms|s|m|ft)\W*$",
     in_order=("start", "interval", "count"),
 )
-PLAIN = Layout(
+PLAIN = WaveletLayout(
     "plain",
     r"",
     keys={
@@ -56,8 +58,8 @@ PLAIN = Layout(
 BARE_LAYOUTS = (
     LANDMARK,
     JASON,
-    Layout("counted", "", in_order=("count", "interval")),
-    Layout("counted", "", in_order=("count",)),
+    WaveletLayout("counted", "", in_order=("count", "interval")),
+    WaveletLayout("counted", "", in_order=("count",)),
 )
 # An interval within a sentence: "sampled at 2 ms", "2 ms sampling".
 INTERVAL_IN_PROSE = (
@@ -66,25 +68,25 @@ INTERVAL_IN_PROSE = (
 )
 LAYOUTS = (
     LANDMARK,
-    Layout(
+    WaveletLayout(
         "Hampson-Russell",
         r"^\W*~(SR|TZ|NS)\b",
         keys={"count": "~NS", "interval": "~SR", "zero": "~TZ"},
         ends_header=r"^\W*~[A-Z]{2}\b",
         counts_from=(1,),
     ),
-    Layout(
+    WaveletLayout(
         "Petrel",
         r"^\W*WAVELET-(NAME|TFS)",
         keys={"interval": "SAMPLE-RATE", "start": "WAVELET-TFS"},
         ends_header=r"^\W*EOH\b",
     ),
-    Layout(
+    WaveletLayout(
         "OpendTect",
         r"^\W*Index First Sample",
         keys={"count": "Length", "interval": "Sample Rate", "first": "Index First Sample"},
     ),
-    Layout(
+    WaveletLayout(
         "OpenWorks SynTool",
         r"^\W*Time Zero Sample",
         keys={"count": "Total Samples", "interval": "Sample Interval", "zero": "Time Zero Sample"},

@@ -20,7 +20,7 @@ from seisdeblur.readers.wavelets.layouts import (
     INTERVAL_IN_PROSE,
     LAYOUTS,
     PLAIN,
-    Layout,
+    WaveletLayout,
 )
 
 log = logging.getLogger(__name__)
@@ -92,7 +92,7 @@ def _in_ms(step: float | None) -> float | None:
     return step and step * (1000 if step < _LONGEST_STEP_IN_SECONDS else 1)
 
 
-def _read_header(lines: list[Line]) -> tuple[Layout, dict[str, float], list[Line]]:
+def _read_header(lines: list[Line]) -> tuple[WaveletLayout, dict[str, float], list[Line]]:
     """The file's layout, the facts that its header gives by name, and the lines that remain."""
     layout = next((layout for layout in LAYOUTS if _matches(layout.signature, lines)), PLAIN)
     facts: dict[str, float] = {}
@@ -221,7 +221,7 @@ def _are_sample_numbers(table: Table, amplitudes: Floats, interval: float | None
     return bool(counts)
 
 
-def _layout_of_bare_numbers(path: Path, numbers: Floats, n_known_facts: int) -> Layout:
+def _layout_of_bare_numbers(path: Path, numbers: Floats, n_known_facts: int) -> WaveletLayout:
     """Recognise a header that has lost its words, by a number that counts the rest.
 
     Args:
@@ -248,7 +248,7 @@ def _layout_of_bare_numbers(path: Path, numbers: Floats, n_known_facts: int) -> 
 
 def _stated_zero(
     facts: dict[str, float],
-    layout: Layout,
+    layout: WaveletLayout,
     amplitudes: Floats,
     times: Floats | None,
     interval: float | None,

@@ -16,9 +16,9 @@ from seisdeblur.readers.wells.depths import (
     MD,
     TVD,
     TVDSS,
+    DepthKind,
     Depths,
     Height,
-    Kind,
     depth_columns,
     stated_height,
     stated_kind,
@@ -161,7 +161,7 @@ def _slant(table: Table, depth: Column) -> float:
 
 
 def _reading(
-    time: Column, pairs: Floats, kind: Kind | None, unit: str, way: str, is_swapped: bool
+    time: Column, pairs: Floats, kind: DepthKind | None, unit: str, way: str, is_swapped: bool
 ) -> Reading:
     """One way to read the (2, n) pairs of depth and time, sorted by depth."""
     depths, times = pairs[0], downwards(pairs[1])
@@ -197,7 +197,7 @@ def _rising(table: Table, reading: Reading) -> Reading:
 
 
 def _warn_of_the_datum(
-    table: Table, reading: Reading, stated: Kind | None, depths: Depths, notes: list[str]
+    table: Table, reading: Reading, stated: DepthKind | None, depths: Depths, notes: list[str]
 ) -> None:
     """No velocity exposes a wrong datum, so point out the signs of one."""
     if stated is None and reading.kind == TVDSS:

@@ -26,7 +26,7 @@ DATUM_NAMES = {
 _OPENWORKS_DATUM = re.compile(r"TDP3\s.*\s([+-]?[\d.]+)\s+[A-Z]+\s*$")
 
 
-class Kind(NamedTuple):
+class DepthKind(NamedTuple):
     along: str  # "md", along the hole, or "tvd", straight down
     datum: str  # one of DATUM_NAMES
 
@@ -36,8 +36,8 @@ class Kind(NamedTuple):
         return f"{'measured ' if self.along == 'md' else ''}depth below {DATUM_NAMES[self.datum]}"
 
 
-MD, TVD, TVDSS = Kind("md", "rig"), Kind("tvd", "rig"), Kind("tvd", "sea")
-KINDS = {"md": MD, "tvd": TVD, "tvdss": TVDSS, "tvdsd": Kind("tvd", "seismic")}
+MD, TVD, TVDSS = DepthKind("md", "rig"), DepthKind("tvd", "rig"), DepthKind("tvd", "sea")
+KINDS = {"md": MD, "tvd": TVD, "tvdss": TVDSS, "tvdsd": DepthKind("tvd", "seismic")}
 
 
 @dataclass(frozen=True)
@@ -53,10 +53,10 @@ class Height:
 class Depths:
     """The depth of each sample of a log, in m, and the heights that turn one kind into another."""
 
-    known: dict[Kind, Floats]
+    known: dict[DepthKind, Floats]
     heights: dict[str, Height]
 
-    def of(self, kind: Kind) -> Floats | None:
+    def of(self, kind: DepthKind) -> Floats | None:
         """depth below datum B = depth below datum A - height of A + height of B."""
         source = self._source(kind)
         if source is None or source == kind:
@@ -64,7 +64,7 @@ class Depths:
         rise = self.heights[kind.datum].metres - self.heights[source.datum].metres
         return self.known[source] + rise
 
-    def need(self, kind: Kind, path: Path, notes: list[str]) -> Floats:
+    def need(self, kind: DepthKind, path: Path, notes: list[str]) -> Floats:
         """As `of`, but name the heights that it took, or refuse for want of one."""
         source, depths = self._source(kind), self.of(kind)
         if source is None or depths is None:
@@ -85,7 +85,7 @@ class Depths:
                 notes.append(note)
         return depths
 
-    def _source(self, kind: Kind) -> Kind | None:
+    def _source(self, kind: DepthKind) -> DepthKind | None:
         if kind in self.known:
             return kind
         alike = (k for k in self.known if k.along == kind.along and k.datum in self.heights)
@@ -104,11 +104,11 @@ def depth_columns(table: Table) -> list[Column]:
     ]
 
 
-def stated_kind(table: Table, column: Column) -> Kind | None:
+def stated_kind(table: Table, column: Column) -> DepthKind | None:
     """By the column's title, then its description, then the header. None if all are silent."""
     along, datum = _along_and_datum(column.words)
     if along == "md" or (along and datum):
-        return Kind(along, datum or "rig")
+        return DepthKind(along, datum or "rig")
     said = [_along_and_datum(words) for words in _statements(table, column)]
     alongs = {a for a, _ in said if a}
     if not along and not datum and len(alongs) > 1:
@@ -118,7 +118,7 @@ def stated_kind(table: Table, column: Column) -> Kind | None:
     if along is None and datum is None:
         return None
     # Drillers measure along the hole from the rig or the ground, and geologists straight down.
-    return Kind(along or ("md" if datum in ("rig", "ground") else "tvd"), datum or "rig")
+    return DepthKind(along or ("md" if datum in ("rig", "ground") else "tvd"), datum or "rig")
 
 
 def _along_and_datum(words: tuple[str, ...]) -> tuple[str | None, str | None]:

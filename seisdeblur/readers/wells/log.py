@@ -16,8 +16,8 @@ from seisdeblur.readers.wells.curves import DENSITY, IMPEDANCE, PLAIN, SONIC, ca
 from seisdeblur.readers.wells.depths import (
     DEPTH_WORDS,
     MD,
+    DepthKind,
     Height,
-    Kind,
     depth_columns,
     stated_kind,
 )
@@ -52,7 +52,7 @@ class Log:
     """
 
     names: list[str]
-    depths: dict[Kind, Floats]
+    depths: dict[DepthKind, Floats]
     unit: str
     times: Floats | None
     impedance: Floats
@@ -98,7 +98,9 @@ def read_log(entry: WellEntry, notes: list[str]) -> Log:
     )
 
 
-def _index(table: Table, entry: WellEntry, notes: list[str]) -> tuple[Column, Kind | None, str]:
+def _index(
+    table: Table, entry: WellEntry, notes: list[str]
+) -> tuple[Column, DepthKind | None, str]:
     """The column that places the samples, its kind of depth (None for time), and its unit."""
     depths, times = depth_columns(table), time_columns(table)
     first = table.columns[0]
@@ -158,7 +160,9 @@ def _downwards(table: Table, column: Column) -> Floats:
     return -values if is_upwards or is_elevation else values
 
 
-def _other_depths(table: Table, index: Column, kind: Kind, unit: str) -> dict[Kind, Floats]:
+def _other_depths(
+    table: Table, index: Column, kind: DepthKind, unit: str
+) -> dict[DepthKind, Floats]:
     """Curves such as TVD beside an index of measured depth, which stand in for a survey."""
     kinds = {column: stated_kind(table, column) for column in depth_columns(table)}
     return {

@@ -7,7 +7,8 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.readers.wells.depths import Depths, Kind
+from seisdeblur.physics.rock import gardner_velocity
+from seisdeblur.readers.wells.depths import DepthKind, Depths
 from seisdeblur.readers.wells.log import Log
 from seisdeblur.readers.wells.notes import warn
 from seisdeblur.readers.wells.times import TIME_KINDS
@@ -22,7 +23,6 @@ _CLOSE, _TOLERABLE = (0.75, 1.33), (0.62, 1.6)
 _SWAP_HANDICAP = 3.0
 _PERFECT_MISFIT = 0.01  # below which one reading is no better than another
 _ROUNDING = 0.005  # m; a level that was written in feet is still the same level
-_GARDNER = 310.0  # density = 310 v^0.25 in SI units, so impedance = 310 v^1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Reading:
 
     depths: Floats
     times: Floats
-    kind: Kind
+    kind: DepthKind
     unit: str
     way: str
     time_unit: str
@@ -116,7 +116,7 @@ def _fit(reading: Reading, log: Log, depths: Depths, slant: float) -> _Fit | Non
         return None
     if np.nanmax(np.abs(np.diff(own) - np.diff(vertical)), initial=0) > 1e-6:
         slant = 1.0  # the log knows its path
-    slowness = (log.impedance / _GARDNER) ** -0.8 if log.slowness is None else log.slowness
+    slowness = 1 / gardner_velocity(log.impedance) if log.slowness is None else log.slowness
     steps = np.stack([np.diff(reading.time_at(own)), 2000 * np.diff(vertical) * slowness[1:]])
     steps = steps[:, np.isfinite(steps).all(axis=0)]
     by_checkshot, by_log = steps.sum(axis=1)

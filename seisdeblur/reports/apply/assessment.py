@@ -9,14 +9,14 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.io.masked import Masked
 from seisdeblur.physics.estimation import Regression, SeismicFit
+from seisdeblur.physics.filters import TREND_SAMPLES, local_mean
 from seisdeblur.physics.forward import reflectivity
-from seisdeblur.physics.statistics import TREND_SAMPLES, trend
 from seisdeblur.reports.apply import metrics as records
 from seisdeblur.reports.apply import summary
 from seisdeblur.reports.apply.sums import Sums
 from seisdeblur.reports.measures import decibels, ffti, frequency_scale, upper_frequency
 from seisdeblur.reports.views import Result, Section, Traces, Views
-from seisdeblur.wells.comparison import Track, tie
+from seisdeblur.wells.comparison import Track, compare_with_log
 from seisdeblur.wells.left_out import WellUse
 
 
@@ -55,8 +55,8 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
     sums, factor = Sums(**result.finished.sums), run.provenance.coarsening
     sample, section = result.traces(views.sample), result.section(views.line, run.has_std)
     used = {well.name for well in run.use_of_wells.used} if run.use_of_wells else set()
-    ties = [
-        tie(
+    compared = [
+        compare_with_log(
             well,
             result.along(well, "result"),
             result.along(well, "std") if run.has_std else None,
@@ -78,7 +78,7 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
         ),
         uncertainty=_uncertainty(sums, run.unit) if run.has_std else None,
         truth=_truth(sums, run, sample, section.traces),
-        wells=[figures for figures, _ in ties],
+        wells=[figures for figures, _ in compared],
         seismic=_seismic(result, views, run, sample),
         provenance=run.provenance,
         warnings=run.warnings,
@@ -90,7 +90,9 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
         name = result.truth.volume.name
         late.append(f"{name} is null wherever the input has data, so nothing was compared.")
     metrics = replace(metrics, warnings=[*run.warnings, *late])
-    return Assessment(metrics, late, section, sample, [track for _, track in ties], result, views)
+    return Assessment(
+        metrics, late, section, sample, [track for _, track in compared], result, views
+    )
 
 
 def _input(result: Result, sums: Sums) -> records.Input:
@@ -113,7 +115,7 @@ def _input(result: Result, sums: Sums) -> records.Input:
 def _change(sums: Sums, unit: float, sample: Traces, factor: int) -> records.Change:
     """Sizes come from every live sample, and the drift from the sample of traces."""
     level, change = _rms(sums.before, sums.live) * unit, _rms(sums.change, sums.live) * unit
-    drift = trend(sample.after - sample.before, TREND_SAMPLES * factor).astype(float)
+    drift = local_mean(sample.after - sample.before, TREND_SAMPLES * factor).astype(float)
     drift = drift[np.isfinite(drift)]
     steps = math.sqrt(sums.steps_after / sums.steps_before) if sums.steps_before else 1
     return records.Change(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from seisdeblur.wells.comparison import Tie
+from seisdeblur.wells.comparison import LogComparison
 from seisdeblur.wells.left_out import WellUse
 
 FORMAT_VERSION = 1
@@ -87,7 +87,7 @@ class Metrics:
     bandwidth: Bandwidth
     uncertainty: Uncertainty | None
     truth: Truth | None
-    wells: list[Tie]
+    wells: list[LogComparison]
     seismic: Seismic | None
     provenance: Provenance
     warnings: list[str]

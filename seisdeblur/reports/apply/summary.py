@@ -5,7 +5,7 @@ from seisdeblur.reports.apply.metrics import Metrics
 from seisdeblur.reports.apply.sums import Sums
 from seisdeblur.reports.measures import upper_frequency
 from seisdeblur.reports.views import Traces
-from seisdeblur.wells.comparison import Tie
+from seisdeblur.wells.comparison import LogComparison
 
 _LARGE_DRIFT_PERCENT = 3
 _LOW_COVERAGE = 0.65
@@ -132,7 +132,7 @@ def _of_seismic(weight: float) -> str:
     )
 
 
-def _at_well(well: Tie) -> str:
+def _at_well(well: LogComparison) -> str:
     subject = "the two ties" if well.verdict == "cannot be told apart" else "the tie"
     return (
         f"At well {well.name} the RMS error went from {number(well.rmse_before)} to "

@@ -9,7 +9,7 @@ from seisdeblur.inversion.calibration import Calibration
 from seisdeblur.physics.estimation import Regression
 from seisdeblur.physics.forward import reflectivity
 from seisdeblur.reports.views import Result
-from seisdeblur.wells.comparison import InvertedTie, inverted_tie
+from seisdeblur.wells.comparison import InvertedLog, compare_inverted
 from seisdeblur.wells.crossing import Crossing
 
 FORMAT_VERSION = 1
@@ -38,7 +38,7 @@ class InversionMetrics:
     noise_std: float
     prior_std: float
     wavelet: Wavelet
-    wells: list[InvertedTie]
+    wells: list[InvertedLog]
     warnings: list[str]
     provenance: Provenance
 
@@ -68,7 +68,7 @@ def assess_inversion(
         noise_std=assumed.noise_std,
         prior_std=assumed.prior_std,
         wavelet=Wavelet(times, assumed.wavelet, calibration.wavelet_std),
-        wells=[inverted_tie(well, result.along(well, "result")) for well in wells],
+        wells=[compare_inverted(well, result.along(well, "result")) for well in wells],
         warnings=warnings,
         provenance=provenance,
     )

@@ -7,7 +7,7 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.reports.invert.metrics import Provenance
 from seisdeblur.wells.tying.decoys import FALSE_TIES
-from seisdeblur.wells.tying.excerpt import FEWEST_SAMPLES, SHORTEST_MS
+from seisdeblur.wells.tying.excerpt import SHORTEST_MS, SHORTEST_SAMPLES
 from seisdeblur.wells.tying.search import PHASES
 from seisdeblur.wells.tying.tie import Ties, WellTie, likeliest_phase, phase_std
 from seisdeblur.wells.tying.warp import MOST_VELOCITY_CHANGE
@@ -124,7 +124,7 @@ def _figures(tie: WellTie) -> WellMetrics:
 def _at_well(well: WellMetrics) -> str:
     if well.chance is None:
         return (
-            f"{well.name} is not tied: it shares less than {SHORTEST_MS} ms or {FEWEST_SAMPLES} "
+            f"{well.name} is not tied: it shares less than {SHORTEST_MS} ms or {SHORTEST_SAMPLES} "
             "samples of varying log with live seismic. Check its place, its times and --window."
         )
     fit = f"a correlation of {well.correlation_after:.2f}, where chance reaches {well.chance:.2f}"

@@ -11,7 +11,7 @@ from seisdeblur.physics.forward import reflectivity
 
 SHORTEST_MS = 100
 """Less log than this, about one wavelet, fits anywhere."""
-FEWEST_SAMPLES = 12
+SHORTEST_SAMPLES = 12
 # A log may move by this many ms, and by this share of its length, since a sonic drifts.
 _LEAST_REACH_MS, _DRIFT = 50, 0.02
 _MARGIN_MS = 20  # about half a period
@@ -51,7 +51,7 @@ class Excerpt:
         spikes = reflectivity(np.log(impedance))
         seismic = traces[passed, np.arange(len(passed))]
         shared = np.arange(len(spikes))[window][np.isfinite(spikes + seismic)[window]]
-        if len(shared) < max(SHORTEST_MS / interval, FEWEST_SAMPLES):
+        if len(shared) < max(SHORTEST_MS / interval, SHORTEST_SAMPLES):
             return None
         if np.allclose(spikes[shared], 0) or not np.ptp(seismic[shared]):
             return None

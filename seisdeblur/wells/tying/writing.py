@@ -10,7 +10,7 @@ from seisdeblur.arrays import Floats
 from seisdeblur.readers.tables.cells import is_ambiguous
 from seisdeblur.readers.tables.words import METRES
 from seisdeblur.readers.wells.checkshot import SLANT_TITLE
-from seisdeblur.readers.wells.depths import KINDS, Kind
+from seisdeblur.readers.wells.depths import KINDS, DepthKind
 from seisdeblur.readers.wells.table import WellEntry, read_columns
 from seisdeblur.wells.well import Well
 
@@ -46,7 +46,7 @@ def corrected_checkshot(well: Well, positions: Floats, moves: Floats) -> str:
     return "\n".join(lines) + "\n"
 
 
-def with_checkshot(entry: WellEntry, name: Path, kind: Kind) -> WellEntry:
+def with_checkshot(entry: WellEntry, name: Path, kind: DepthKind) -> WellEntry:
     """The row for a corrected checkshot, which holds the shift and has titles of its own."""
     changes = {
         "checkshot": name,
