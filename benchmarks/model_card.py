@@ -1,4 +1,4 @@
-"""The studies of docs/model-card.md: python benchmarks/model_card.py"""
+"""The studies of docs/evidence/model-card.md: python benchmarks/model_card.py"""
 
 import logging
 from functools import partial

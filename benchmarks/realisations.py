@@ -1,7 +1,7 @@
 """Score `simulate` on the validation surveys: python benchmarks/realisations.py [--picture PNG]
 
-With --speed [SIDE], time ten realisations of two cubes against `apply` instead. docs/simulate.md
-explains the figures.
+With --speed [SIDE], time ten realisations of two cubes against `apply` instead.
+docs/evidence/simulate.md explains the figures.
 """
 
 import argparse

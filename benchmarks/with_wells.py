@@ -1,4 +1,6 @@
-"""The tables of docs/use-wells.md: python benchmarks/with_wells.py [--model M] [--speed SIDE ...]
+"""What wells add: python benchmarks/with_wells.py [--model M] [--speed SIDE ...]
+
+It prints the tables of docs/evidence/use-wells.md.
 
 Gains are in dB, of impedance, at traces that lie at least 10 from every well. The constants of the
 method were chosen on other seeds of the same generators.

@@ -32,7 +32,7 @@ def load_config(path: Path) -> Config:
             for problem in error.errors()
         )
         raise SeisdeblurError(
-            f"{path}: {problems}. docs/training.md lists the keys and their values."
+            f"{path}: {problems}. docs/reference/configuration.md lists the keys and their values."
         ) from error
 
 

@@ -53,7 +53,7 @@ _CHOICES: dict[str, dict[tuple[str, ...], str]] = {
 
 
 class WellEntry(Settings):
-    """One row. docs/wells.md describes each column."""
+    """One row. docs/reference/well-table.md describes each column."""
 
     las: ConfigPath
     checkshot: ConfigPath | None = None

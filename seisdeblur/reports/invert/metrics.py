@@ -1,4 +1,4 @@
-"""The metrics of `invert`. Their names are public: docs/interface.md lists them."""
+"""The metrics of `invert`. Their names are public: see docs/reference/metrics.md."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The metrics of `simulate`. Their names are public: docs/interface.md explains each."""
+"""The metrics of `simulate`. Their names are public: see docs/reference/metrics.md."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The metrics of `tie`, and its verdict in words. docs/interface.md lists the public names."""
+"""The metrics of `tie`, and its verdict in words. docs/reference/metrics.md has the names."""
 
 from dataclasses import dataclass
 
