@@ -31,6 +31,14 @@ def mentions() -> Iterator[tuple[Path, str]]:
             yield path, target
 
 
+def check_suffixes(app: Sphinx, page: str, source: list[str]) -> None:
+    """MyST accepts a link to a page without its .md, which GitHub does not."""
+    for target in LOCAL_LINK.findall(source[0]):
+        file = target.partition("#")[0]
+        if file and not Path(file).suffix:
+            log.warning(f"the link to {target} needs its suffix", location=page)
+
+
 def check(app: Sphinx, environment: BuildEnvironment) -> None:
     for path, target in mentions():
         file, _, anchor = target.partition("#")
@@ -47,4 +55,5 @@ def headings(path: Path, environment: BuildEnvironment) -> set[str]:
 
 
 def setup(app: Sphinx) -> None:
+    app.connect("source-read", check_suffixes)
     app.connect("env-check-consistency", check)
