@@ -1,17 +1,18 @@
-"""The public function. It imports torch only when it is called."""
+"""The public functions. They import torch only when they are called."""
 
 from __future__ import annotations
 
 import logging
 from contextlib import contextmanager
 from dataclasses import dataclass
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, overload
 
 from seisdeblur.errors import SeisdeblurError
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
     from typing import TypedDict, Unpack
 
     from numpy.typing import ArrayLike
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from seisdeblur.io.labelled import Plain
 
     class _Keywords(TypedDict, total=False):
+        """For editors and type checkers. The defaults are those of `_deblurring`."""
+
         model: str | Path
         strength: float
         seismic: ArrayLike | None
@@ -48,20 +51,7 @@ def deblur(
     impedance: ArrayLike, *, return_std: Literal[True], **keywords: Unpack[_Keywords]
 ) -> tuple[Floats, Floats]: ...
 def deblur(
-    impedance: ArrayLike,
-    *,
-    model: str | Path = "general",
-    strength: float = 1.0,
-    return_std: bool = False,
-    seismic: ArrayLike | None = None,
-    wavelet: ArrayLike | None = None,
-    logs: ArrayLike | None = None,
-    refine: int = 1,
-    null: float | None = None,
-    fast: bool = False,
-    precision: Precision = "auto",
-    device: str = "auto",
-    tile: int | None = None,
+    impedance: ArrayLike, *, return_std: bool = False, **keywords: Unpack[_Keywords]
 ) -> Floats | tuple[Floats, Floats]:
     """Sharpen acoustic impedance. The input is left untouched, and nulls come back as they were.
 
@@ -91,27 +81,68 @@ def deblur(
 
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
-    """
-    from seisdeblur.engine.memory import run_in_memory
 
-    with _deblurring(
-        impedance,
-        needs_uncertainty=return_std,
-        model=model,
-        strength=strength,
-        seismic=seismic,
-        wavelet=wavelet,
-        logs=logs,
-        refine=refine,
-        null=null,
-        fast=fast,
-        precision=precision,
-        device=device,
-        tile=tile,
-    ) as opened:
-        names = ["result", "std"] if return_std else ["result"]
-        outputs = [opened.shaped(each) for each in run_in_memory(opened.operation, names, tile)]
+    Examples:
+        A line of 16 traces through two beds, blurred as an inversion would blur them:
+
+        >>> import numpy as np, scipy, seisdeblur
+        >>> rock = np.full((16, 96), 6000.0)
+        >>> rock[:, 30:42], rock[:, 60:66] = 7500, 5000
+        >>> blurred = scipy.ndimage.gaussian_filter1d(rock, 2)
+        >>> sharp, std = seisdeblur.deblur(blurred, return_std=True)
+        >>> sharp.shape, std.shape
+        ((16, 96), (16, 96))
+        >>> bool(np.abs(sharp - rock).mean() < np.abs(blurred - rock).mean())
+        True
+    """
+    with _deblurring(impedance, needs_uncertainty=return_std, **keywords) as opened:
+        outputs = opened.run(opened.operation, ["result", "std"] if return_std else ["result"])
     return (outputs[0], outputs[1]) if return_std else outputs[0]
+
+
+def simulate(
+    impedance: ArrayLike, count: int, *, seed: int = 0, **keywords: Unpack[_Keywords]
+) -> Floats:
+    """Draw versions of the rock that are as sharp as real rock, and all agree with the input.
+
+    No single one is the answer: its thin beds are random. Their mean is near the result of
+    `deblur`, and their spread near its standard deviation. With `logs`, they pass through the logs.
+
+    Args:
+        impedance: as for `deblur`.
+        count: how many, from 1 to 500. A larger count adds to those of a smaller one.
+        seed: the same seed gives the same realisations, whatever the tiles.
+        **keywords: those of `deblur`, except `return_std`.
+
+    Returns:
+        (count, *shape of deblur's result), float32, in the units of the input. A DataArray gives
+        one whose first dimension is `realisation`, counted from 1.
+
+    Raises:
+        SeisdeblurError: if the input or the model cannot be used.
+
+    Examples:
+        The chance that the rock is softer than 5,500, inside a soft bed and far above it:
+
+        >>> import numpy as np, scipy, seisdeblur
+        >>> rock = np.full((16, 96), 7000.0)
+        >>> rock[:, 50:66] = 4000
+        >>> blurred = scipy.ndimage.gaussian_filter1d(rock, 2)
+        >>> versions = seisdeblur.simulate(blurred, 10, seed=1)
+        >>> versions.shape
+        (10, 16, 96)
+        >>> chance = (versions < 5500).mean(axis=0)
+        >>> float(chance[8, 58]), float(chance[8, 20])
+        (1.0, 0.0)
+    """
+    from seisdeblur.simulation.operation import Realisations
+    from seisdeblur.simulation.options import Ensemble
+
+    ensemble = Ensemble(count, seed)
+    with _deblurring(impedance, needs_uncertainty=True, **keywords) as opened:
+        operation = Realisations(opened.operation, opened.survey, ensemble)
+        stacked: Floats = opened.form.stacked(opened.run(operation, ensemble.names))
+    return stacked
 
 
 @dataclass(frozen=True)
@@ -122,11 +153,14 @@ class _Opened:
     survey: Survey
     form: Plain
     lateral_shape: tuple[int, ...]
+    tile: int | None
 
-    def shaped(self, output: Floats) -> Floats:
-        """From (n_cells, n_samples) to the form of the caller's impedance."""
-        restored: Floats = self.form.restored(output.reshape(*self.lateral_shape, -1))
-        return restored
+    def run(self, operation: Operation, names: list[str]) -> list[Floats]:
+        """These outputs, each in the form of the caller's impedance."""
+        from seisdeblur.engine.memory import run_in_memory
+
+        outputs = run_in_memory(operation, names, self.tile)
+        return [self.form.restored(each.reshape(*self.lateral_shape, -1)) for each in outputs]
 
 
 @contextmanager
@@ -194,37 +228,16 @@ def _deblurring(
             log.warning(warning)
         if use := operation.facts.wells:
             log.info(use.sentence)
-        yield _Opened(operation, survey, form, volume.shape[:-1])
+        yield _Opened(operation, survey, form, volume.shape[:-1], tile)
 
 
-def simulate(
-    impedance: ArrayLike, count: int, *, seed: int = 0, **keywords: Unpack[_Keywords]
-) -> Floats:
-    """Draw versions of the rock that are as sharp as real rock, and all agree with the input.
+def _show_keywords(function: Callable[..., object]) -> None:
+    """Let `help` and notebooks list each keyword and its default, in place of `**keywords`."""
+    own = signature(function)
+    shared = list(signature(_deblurring).parameters.values())[2:]
+    parameters = [each for each in own.parameters.values() if each.name != "keywords"] + shared
+    vars(function)["__signature__"] = own.replace(parameters=parameters)
 
-    No single one is the answer: its thin beds are random. Their mean is near the result of
-    `deblur`, and their spread near its standard deviation. With `logs`, they pass through the logs.
 
-    Args:
-        impedance: as for `deblur`.
-        count: how many, from 1 to 500. A larger count adds to those of a smaller one.
-        seed: the same seed gives the same realisations, whatever the tiles.
-        **keywords: those of `deblur`, except `return_std`.
-
-    Returns:
-        (count, *shape of deblur's result), float32, in the units of the input. A DataArray gives
-        one whose first dimension is `realisation`, counted from 1.
-
-    Raises:
-        SeisdeblurError: if the input or the model cannot be used.
-    """
-    from seisdeblur.engine.memory import run_in_memory
-    from seisdeblur.simulation.operation import Realisations
-    from seisdeblur.simulation.options import Ensemble
-
-    ensemble = Ensemble(count, seed)
-    with _deblurring(impedance, needs_uncertainty=True, **keywords) as opened:
-        operation = Realisations(opened.operation, opened.survey, ensemble)
-        outputs = run_in_memory(operation, ensemble.names, keywords.get("tile"))
-    stacked: Floats = opened.form.stacked([opened.shaped(each) for each in outputs])
-    return stacked
+_show_keywords(deblur)
+_show_keywords(simulate)

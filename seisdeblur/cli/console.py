@@ -7,10 +7,15 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from seisdeblur.progress import Progress
+
+if TYPE_CHECKING:
+    from seisdeblur.engine.task import Run
 
 _SECONDS_BETWEEN_LINES = 30
 log = logging.getLogger(__name__)
@@ -32,6 +37,22 @@ def show_log() -> None:
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_written(target: Path, metrics: Path) -> None:
+    print(f"Wrote {target} and {metrics}" if metrics.exists() else f"Wrote {target}")
+
+
+def print_report(report: Path) -> None:
+    if report.exists():
+        print(f"The report is {report}")
+
+
+@contextmanager
+def following(run: "Run", label: str) -> Iterator["Run"]:
+    """The same run, with its progress shown."""
+    with progress("Merging" if run.merge else label) as shown:
+        yield replace(run, progress=shown)
 
 
 @contextmanager

@@ -6,20 +6,13 @@ from typing import Annotated
 
 import typer
 
-from seisdeblur.cli import console, learning, realisations, ties, volumes
+from seisdeblur.cli import apply, console, info, invert, learning, simulate, tie
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.machine import forbid_pinning, reuse_memory
 from seisdeblur.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
-    volumes.apply,
-    realisations.simulate,
-    volumes.info,
-    volumes.demo,
-    ties.tie,
-    volumes.invert,
-):
+for command in (apply.apply, simulate.simulate, info.info, apply.demo, tie.tie, invert.invert):
     app.command(rich_help_panel="Surveys")(command)
 for step in (
     learning.dataset,

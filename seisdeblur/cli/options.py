@@ -1,100 +1,30 @@
-"""Options that several commands share."""
+"""Options that several commands share: single ones, and groups for `with_groups`."""
 
 import re
+import shlex
+import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Argument, Option
 
+from seisdeblur.cli.groups import with_groups
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.shards import MAX_SHARDS, Shard
 
 if TYPE_CHECKING:
+    from seisdeblur.engine.task import Run
+    from seisdeblur.io.piece import Limits
     from seisdeblur.io.volume import ReadOptions
 
-CLUSTER = "Machine and cluster"
-FILES = "Reading the input"
-PIECE = "A piece only"
+ClusterOption = partial(Option, rich_help_panel="Machine and cluster")
+ReadingOption = partial(Option, rich_help_panel="Reading the input")
+PieceOption = partial(Option, rich_help_panel="A piece only")
 
+Target = Annotated[Path, Argument(metavar="OUT", help="SEG-Y, or NumPy if it ends in .npy.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace outputs that exist.")]
-Device = Annotated[str, Option(help="auto, cpu, cuda or cuda:N.", rich_help_panel=CLUSTER)]
-ShardOption = Annotated[
-    str | None,
-    Option(
-        "--shard", metavar="I/N", help="Do part I of N, counted from 0.", rich_help_panel=CLUSTER
-    ),
-]
-Merge = Annotated[
-    int | None,
-    Option(
-        metavar="N",
-        min=1,
-        max=MAX_SHARDS,
-        help="Check and join N finished shards.",
-        rich_help_panel=CLUSTER,
-    ),
-]
-Memory = Annotated[
-    int | None,
-    Option(
-        metavar="MB",
-        min=1,
-        help="Most memory for work in progress. Default: 250 a core.",
-        rich_help_panel=CLUSTER,
-    ),
-]
-Null = Annotated[
-    float | None, Option(metavar="VALUE", help="A further null value.", rich_help_panel=FILES)
-]
-HeaderBytes = Annotated[
-    str | None,
-    Option(
-        metavar="IL,XL",
-        help="Trace header bytes of the inline and crossline.",
-        rich_help_panel=FILES,
-    ),
-]
-SampleFormat = Annotated[
-    int | None,
-    Option(
-        metavar="CODE",
-        help="The true SEG-Y format code: 1 is IBM, 5 is IEEE.",
-        rich_help_panel=FILES,
-    ),
-]
-Interval = Annotated[
-    float | None,
-    Option(metavar="STEP", help="Sample interval, in ms or depth units.", rich_help_panel=FILES),
-]
-DomainOption = Annotated[
-    Literal["time", "depth"],
-    Option("--domain", help="What the vertical axis measures.", rich_help_panel=FILES),
-]
-CoordinateBytes = Annotated[
-    str | None,
-    Option(metavar="X,Y", help="Trace header bytes of x and y.", rich_help_panel=FILES),
-]
-CoordinateScalar = Annotated[
-    int | None,
-    Option(metavar="N", help="Their true scalar: -100 divides by 100.", rich_help_panel=FILES),
-]
-CoordinateUnit = Annotated[
-    Literal["m", "ft", "arcsec", "degrees"] | None,
-    Option(help="Their true unit.", rich_help_panel=FILES),
-]
-VerticalAxis = Annotated[
-    int, Option(metavar="N", help="The vertical axis of a .npy file.", rich_help_panel=FILES)
-]
-Inlines = Annotated[
-    str | None, Option(metavar="FIRST:LAST", help="Only these inlines.", rich_help_panel=PIECE)
-]
-Crosslines = Annotated[
-    str | None, Option(metavar="FIRST:LAST", help="Only these crosslines.", rich_help_panel=PIECE)
-]
-Window = Annotated[
-    str | None,
-    Option(metavar="TOP:BASE", help="Only these times or depths.", rich_help_panel=PIECE),
-]
 Uncertainty = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the standard deviation of the error.")
 ]
@@ -102,18 +32,82 @@ Wells = Annotated[
     Path | None, Option(metavar="CSV", help="A table of wells: las,checkshot,inline,crossline.")
 ]
 ModelName = Annotated[str, Option("--model", help="general, wedge, or a .safetensors file.")]
+Device = Annotated[str, ClusterOption(help="auto, cpu, cuda or cuda:N.")]
+ShardOption = Annotated[
+    str | None, ClusterOption("--shard", metavar="I/N", help="Do part I of N, counted from 0.")
+]
+Merge = Annotated[
+    int | None,
+    ClusterOption(metavar="N", min=1, max=MAX_SHARDS, help="Check and join N finished shards."),
+]
 
 
-def read_options(
-    header_bytes: str | None,
-    sample_format: int | None,
-    interval: float | None,
-    domain: Literal["time", "depth"],
-    vertical_axis: int,
-    null: float | None,
-    coordinate_bytes: str | None,
-    coordinate_scalar: int | None,
-    coordinate_unit: CoordinateUnit,
+def run_alone(overwrite: Overwrite = False) -> "Run":
+    from seisdeblur.engine.task import Run
+
+    return Run(overwrite, command=shlex.join(["seisdeblur", *sys.argv[1:]]))
+
+
+@with_groups(run=run_alone)
+def run_in_shards(
+    run: "Run",
+    memory: Annotated[
+        int | None,
+        ClusterOption(
+            metavar="MB", min=1, help="Most memory for work in progress. Default: 250 a core."
+        ),
+    ] = None,
+    shard: ShardOption = None,
+    merge: Merge = None,
+) -> "Run":
+    return replace(run, memory_mb=memory, shard=parse_shard(shard, merge), merge=merge)
+
+
+def piece(
+    inlines: Annotated[
+        str | None, PieceOption(metavar="FIRST:LAST", help="Only these inlines.")
+    ] = None,
+    crosslines: Annotated[
+        str | None, PieceOption(metavar="FIRST:LAST", help="Only these crosslines.")
+    ] = None,
+    window: Annotated[
+        str | None, PieceOption(metavar="TOP:BASE", help="Only these times or depths.")
+    ] = None,
+) -> "tuple[Limits, Limits, Limits]":
+    return (
+        parse_limits("--inlines", inlines),
+        parse_limits("--crosslines", crosslines),
+        parse_limits("--window", window),
+    )
+
+
+def reading_in_time(
+    null: Annotated[
+        float | None, ReadingOption(metavar="VALUE", help="A further null value.")
+    ] = None,
+    header_bytes: Annotated[
+        str | None,
+        ReadingOption(metavar="IL,XL", help="Trace header bytes of the inline and crossline."),
+    ] = None,
+    sample_format: Annotated[
+        int | None,
+        ReadingOption(metavar="CODE", help="The true SEG-Y format code: 1 is IBM, 5 is IEEE."),
+    ] = None,
+    interval: Annotated[
+        float | None, ReadingOption(metavar="STEP", help="Sample interval, in ms or depth units.")
+    ] = None,
+    coordinate_bytes: Annotated[
+        str | None, ReadingOption(metavar="X,Y", help="Trace header bytes of x and y.")
+    ] = None,
+    coordinate_scalar: Annotated[
+        int | None, ReadingOption(metavar="N", help="Their true scalar: -100 divides by 100.")
+    ] = None,
+    coordinate_unit: Annotated[
+        Literal["m", "ft", "arcsec", "degrees"] | None, ReadingOption(help="Their true unit.")
+    ] = None,
+    vertical_axis: Annotated[
+        int, ReadingOption(metavar="N", help="The vertical axis of a .npy file.")
+    ] = -1,
 ) -> "ReadOptions":
     from seisdeblur.io.volume import ReadOptions
 
@@ -125,16 +119,25 @@ def read_options(
             "as -100."
         )
     return ReadOptions(
-        _parse_bytes("--header-bytes", header_bytes, "189,193"),
-        sample_format,
-        interval,
-        domain,
-        vertical_axis,
-        null,
-        _parse_bytes("--coordinate-bytes", coordinate_bytes, "181,185"),
-        coordinate_scalar,
-        "arc seconds" if coordinate_unit == "arcsec" else coordinate_unit,
+        header_bytes=_parse_bytes("--header-bytes", header_bytes, "189,193"),
+        sample_format=sample_format,
+        interval=interval,
+        vertical_axis=vertical_axis,
+        null=null,
+        coordinate_bytes=_parse_bytes("--coordinate-bytes", coordinate_bytes, "181,185"),
+        coordinate_scalar=coordinate_scalar,
+        coordinate_unit="arc seconds" if coordinate_unit == "arcsec" else coordinate_unit,
     )
+
+
+@with_groups(in_time=reading_in_time)
+def reading(
+    in_time: "ReadOptions",
+    domain: Annotated[
+        Literal["time", "depth"], ReadingOption(help="What the vertical axis measures.")
+    ] = "time",
+) -> "ReadOptions":
+    return replace(in_time, domain=domain)
 
 
 def _parse_bytes(option: str, text: str | None, example: str) -> tuple[int, int] | None:

@@ -1,21 +1,21 @@
 """An operation that acts only between horizons."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.engine.on_demand import OnDemand
 from seisdeblur.engine.operation import Arrays, Block, Operation
 from seisdeblur.engine.plan import chunks
+from seisdeblur.engine.wrapping import OnDemand, Wrapper
 from seisdeblur.io import nulls
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.readers.horizons.interval import Interval
 
 
-class Between(Operation):
+class Between(Wrapper):
     """Each named output is input + w (output - input), for the interval's weights w.
 
     The wrapped operation is asked only for the samples that a block's interval spans. Outside, the
@@ -24,18 +24,11 @@ class Between(Operation):
     """
 
     def __init__(
-        self,
-        whole: Operation,
-        source: Masked,
-        interval: Interval,
-        names: Sequence[str],
-        taper: bool,
+        self, whole: Operation, source: Masked, interval: Interval, names: list[str], taper: bool
     ) -> None:
         """`std`, if the operation has it, is that of the first of `names`."""
-        self._taper = taper
-        self._whole, self._source, self._interval = whole, source, interval
-        self.volume, self.footprint, self.draft = whole.volume, whole.footprint, whole.draft
-        self.recipe, self.facts = whole.recipe, whole.facts
+        super().__init__(whole)
+        self._source, self._interval, self._taper = source, interval, taper
         self._names = [*names, "std"] if "std" in whole.outputs else [*names]
         self.outputs = (*self._names, "input", "null", "outside")
 
@@ -44,23 +37,22 @@ class Between(Operation):
         span = self._interval.span(block.core.grid(self.volume.grid).traces, samples)
         if not span:
             for chunk in chunks(block.core, self.volume):
-                yield chunk, self._blended(chunk, {}, slice(0, 0))
+                yield chunk, self._blended(block, chunk, {}, slice(0, 0))
             return
         within = slice(span.start - samples.start, span.stop - samples.start)
 
         def drafted(part: Piece) -> Arrays:
             return {name: values[..., within] for name, values in block.drafted(part).items()}
 
-        core, padded = (replace(piece, samples=span) for piece in (block.core, block.padded))
-        for part, changed in self._whole.compute(Block(core, padded, drafted)):
+        for part, changed in self.inner.compute(replace(block.at_samples(span), drafted=drafted)):
             chunk = replace(part, samples=samples)
-            yield chunk, self._blended(chunk, changed, within)
+            yield chunk, self._blended(block, chunk, changed, within)
 
-    def _blended(self, chunk: Piece, changed: Arrays, within: slice) -> Arrays:
+    def _blended(self, block: Block, chunk: Piece, changed: Arrays, within: slice) -> Arrays:
         """`changed` holds the outputs of the samples `within` the chunk, if there are any."""
+        whole, gaps = block.read(self._source, chunk)
+        values, null = whole[..., chunk.window], gaps[..., chunk.window]
         traces = chunk.grid(self.volume.grid).traces
-        read = self._source.read(traces)
-        values, null = read[0][..., chunk.window], read[1][..., chunk.window]
         weights = self._interval.weights(traces, chunk.samples[within])
         inside = np.zeros_like(null)
         inside[..., within] = live = (weights > 0) & ~null[..., within]
@@ -71,9 +63,7 @@ class Between(Operation):
             return np.asarray((1 - weights[tapered]) * (output[tapered] - before))
 
         def make(name: str) -> Floats:
-            output = values.copy()
-            if name == "std":
-                output[~nulls.flagged(values, self.volume.null)] = 0
+            output = nulls.flags_only(values, self.volume.null) if name == "std" else values.copy()
             if live.any():
                 own, part = changed[name], output[..., within]
                 np.copyto(part, own, where=live)

@@ -1,6 +1,5 @@
 """Deblurring as an operation: a chain of stages, and the way back to the user's units."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,6 +20,7 @@ from seisdeblur.io import nulls
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.file import Model
+from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.physics.estimation import SeismicFit
 from seisdeblur.wells.left_out import WellUse
 
@@ -74,7 +74,7 @@ class Deblur(Operation):
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
         # Files of the 2-D network keep the results that they were released with.
-        if survey.scaling.kind == "relative" and model.network.config.architecture == "neighbours":
+        if survey.scaling.kind == "relative" and isinstance(model.network, NeighbourNet):
             stage = LowCut(stage, survey.traces)
         sweeps = [Sweep(survey, stage, axis, network.on_gpu) for axis in network.directions]
         # The last sweep writes the outputs, so it is the one that runs as the file does.
@@ -93,22 +93,19 @@ class Deblur(Operation):
             if self.draft:  # the mean of both directions, so that neither leaves stripes
                 other = block.drafted(chunk)
                 correction, std = (correction + other["correction"]) / 2, (std + other["std"]) / 2
-            yield chunk, self._in_units(chunk, correction, std)
+            yield chunk, self._in_units(block, chunk, correction, std)
 
-    def _in_units(self, chunk: Piece, correction: Floats, std: Floats) -> Arrays:
+    def _in_units(self, block: Block, chunk: Piece, correction: Floats, std: Floats) -> Arrays:
+        """At a strength s the correction c becomes s c, and the variance gains ((1 - s) c)^2."""
         # Reading the input again costs less than holding a copy of the whole block.
-        read = self._survey.impedance.read(chunk.grid(self.volume.grid).traces)
-        values, null = read[0][..., chunk.window], read[1][..., chunk.window]
-        strength = self._strength
-        if not math.isclose(strength, 1):  # what is left out, or overdone, is error too
+        traces, gaps = block.read(self._survey.impedance, chunk)
+        values, null = traces[..., chunk.window], gaps[..., chunk.window]
+        if self._strength != 1 or gaps.any():
+            # A gap hides half of the evidence, and a correction beside it often harms.
+            beside = nulls.beside_gaps(gaps)[..., chunk.window]
+            strength = np.where(beside, np.float32(0), np.float32(self._strength))
             correction, std = strength * correction, np.hypot(std, (1 - strength) * correction)
-        if read[1].any():  # a gap hides half of the evidence, and a correction there often harms
-            beside = nulls.beside_gaps(read[1])[..., chunk.window]
-            std = np.where(beside, np.hypot(std, correction), std)
-            correction = np.where(beside, 0, correction)
         result, std = self._survey.scaling.decode(values, correction, std)
         if null.any():
-            kept = values[null]
-            result[null] = kept
-            std[null] = np.where(nulls.flagged(kept, self.volume.null), kept, 0)
+            result[null], std[null] = values[null], nulls.flags_only(values[null], self.volume.null)
         return {"result": result, "std": std, "input": values, "null": null}

@@ -44,14 +44,7 @@ class DeblurRecipe:
     refine: int
 
     @classmethod
-    def of(
-        cls, model_sha256: str, options: DeblurOptions, use_wells: bool = False
-    ) -> "DeblurRecipe":
+    def of(cls, model: str, options: DeblurOptions, use_wells: bool = False) -> "DeblurRecipe":
         return cls(
-            model_sha256,
-            options.strength,
-            options.fast,
-            options.precision,
-            use_wells,
-            options.refine,
+            model, options.strength, options.fast, options.precision, use_wells, options.refine
         )

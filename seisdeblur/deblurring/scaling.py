@@ -29,6 +29,11 @@ class Scaling:
             return np.log(scaled.clip(1e-6, 1e6, out=scaled), out=scaled)
         return scaled.clip(-1e4, 1e4, out=scaled)
 
+    def encode_std(self, values: Floats, std: Floats) -> Floats:
+        """The standard deviation of these values, from the user's units to the network's."""
+        with np.errstate(all="ignore"):  # nulls
+            return std / (values if self.kind == "absolute" else np.float32(self.unit))
+
     def decode(self, values: Floats, correction: Floats, std: Floats) -> tuple[Floats, Floats]:
         """The corrected values and their standard deviation, in the user's units."""
         with np.errstate(over="ignore", invalid="ignore"):  # nulls, which the caller puts back

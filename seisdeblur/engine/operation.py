@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
+from seisdeblur.arrays import Floats, Mask
+from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 
@@ -50,6 +52,23 @@ class Block:
     core: Piece
     padded: Piece
     drafted: Callable[[Piece], Arrays]
+    _last_read: dict[object, tuple[Floats, Mask]] = field(default_factory=dict)
+
+    def at_samples(self, samples: range) -> Self:
+        """The same traces, with other samples to compute."""
+        core, padded = replace(self.core, samples=samples), replace(self.padded, samples=samples)
+        return replace(self, core=core, padded=padded)
+
+    def read(self, source: Masked, part: Piece) -> tuple[Floats, Mask]:
+        """The whole traces of a part, and their nulls. Do not change them.
+
+        An operation and those around it each need the same chunk, so the last one is kept.
+        """
+        key = source, part.rows, part.columns
+        if key not in self._last_read:
+            self._last_read.clear()
+            self._last_read[key] = source.read(part.grid(source.volume.grid).traces)
+        return self._last_read[key]
 
     def place(self, part: Piece) -> tuple[slice, slice]:
         """Where a part lies in an array that covers the padded block."""

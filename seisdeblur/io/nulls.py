@@ -18,6 +18,13 @@ def flagged(values: Floats, null: float | None = None) -> Mask:
     return mask
 
 
+def flags_only(values: Floats, null: float | None) -> Floats:
+    """What a standard deviation or a probability holds without an estimate: the flag, or else 0."""
+    flags = values.copy()
+    flags[~flagged(values, null)] = 0
+    return flags
+
+
 def is_absolute(n_positive: int, n_negative: int) -> bool:
     """Whether nearly all non-zero samples are positive, as in absolute impedance."""
     return n_negative <= _NEGATIVE_SHARE * (n_positive + n_negative)

@@ -96,6 +96,11 @@ class Grid:
             return self.path[None, :, 0], self.path[None, :, 1]
         return (self.inlines[:, None], self.crosslines[None]) if self.numbered else None
 
+    def numbers_of_cells(self) -> tuple[Integers, ...]:
+        """The inline and crossline of each cell, in the grid's shape. Counted, without headers."""
+        numbers = self.line_numbers() or (self.inlines[:, None], self.crosslines[None])
+        return tuple(np.broadcast_arrays(*numbers))
+
     def locate(self, inline: float, crossline: float) -> tuple[int, int]:
         """The row and column nearest to these line numbers; -1 for one that is off the grid."""
         if self.path is not None:

@@ -1,7 +1,7 @@
 """What `apply` and `simulate` share: their inputs, and the deblurring that is made of them."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,12 +10,12 @@ from seisdeblur.deblurring.between import Between
 from seisdeblur.deblurring.conditioning.logs import PlacedLog, from_wells
 from seisdeblur.deblurring.conditioning.operation import WithWells
 from seisdeblur.deblurring.network import running_networks
-from seisdeblur.deblurring.operation import Deblur, DeblurFacts
+from seisdeblur.deblurring.operation import Deblur
 from seisdeblur.deblurring.options import DeblurOptions, DeblurRecipe
 from seisdeblur.deblurring.survey import Survey, measure_survey
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.stream import count_threads
-from seisdeblur.engine.task import Finished, Run
+from seisdeblur.engine.task import Run
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked
@@ -23,14 +23,11 @@ from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.views.relabelled import Relabelled
 from seisdeblur.io.volume import ReadOptions, Volume
+from seisdeblur.jobs.outputs import warn_about
 from seisdeblur.models.file import Model, load_model
 from seisdeblur.readers.horizons.interval import Interval
 from seisdeblur.readers.wavelets.reader import read_wavelet
-from seisdeblur.records import from_plain
-from seisdeblur.reports.apply.assessment import Circumstances
-from seisdeblur.reports.apply.metrics import Provenance
 from seisdeblur.reports.views import Views
-from seisdeblur.version import __version__
 from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing, usable_wells, well_files
 from seisdeblur.wells.well import read_wells
 
@@ -54,6 +51,10 @@ class Request:
     use_wells: bool = False
     top: Path | None = None
     base: Path | None = None
+
+    @property
+    def has_map(self) -> bool:
+        return bool(self.top and self.base)
 
     @property
     def inputs(self) -> dict[str, Path]:
@@ -84,7 +85,7 @@ class Inputs:
         """That of the operation, for a merge, which makes none."""
         return DeblurRecipe.of(self.model.sha256, self.request.options, self.request.use_wells)
 
-    def between(self, operation: Operation, names: Sequence[str], taper: bool = True) -> Operation:
+    def between(self, operation: Operation, names: list[str], taper: bool = True) -> Operation:
         """The operation with these outputs changed only between the horizons, if there are any."""
         if self.interval is None:
             return operation
@@ -153,8 +154,7 @@ def open_inputs(
             crossings = checked
     views = Views.around(sample, measured, piece, crossings)
     known = Masked(truth, survey.scaling.kind) if truth else None
-    for warning in warnings:
-        log.warning("%s: %s", request.source, warning)
+    warn_about(request.source, warnings)
     return Inputs(
         request,
         model,
@@ -190,32 +190,6 @@ def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
             unaided if inputs.logs is None else WithWells(unaided, inputs.survey, inputs.logs)
         )
         facts = operation.facts
-        for warning in facts.warnings:
-            log.warning("%s: %s", request.source, warning)
+        warn_about(request.source, facts.warnings)
         log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)
         yield operation
-
-
-def circumstances(inputs: Inputs, finished: Finished, run: Run, output: str) -> Circumstances:
-    """The precision, and the use of seismic and wells, are those of the runs that did the work."""
-    facts = [from_plain(DeblurFacts, each) for each in finished.facts]
-    request, model, found = inputs.request, inputs.model, facts[0]
-    provenance = Provenance(
-        version=__version__,
-        model=model.name,
-        model_sha256=model.sha256,
-        strength=request.options.strength,
-        precision=" and ".join(sorted({each.precision for each in facts})),
-        coarsening=inputs.survey.factor,
-        command=run.command,
-        output=output,
-    )
-    seismic = Masked(inputs.seismic, "relative") if inputs.seismic else None
-    warnings = inputs.warnings + found.warnings
-    if run.merge:  # so far they are only in the logs of the shards
-        for warning in found.warnings:
-            log.warning("%s: %s", request.source, warning)
-    unit = inputs.survey.scaling.unit
-    return Circumstances(
-        provenance, unit, model.has_uncertainty, seismic, found.seismic, found.wells, warnings
-    )

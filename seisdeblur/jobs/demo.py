@@ -12,10 +12,12 @@ from seisdeblur.engine.task import Run
 from seisdeblur.files import claim_output, replacing, write_text
 from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
-from seisdeblur.jobs.apply import Outcome, apply
+from seisdeblur.jobs.apply import apply
 from seisdeblur.jobs.deblurring import Request
+from seisdeblur.jobs.describing import Outcome
 from seisdeblur.physics.rock import gardner_velocity
 from seisdeblur.reports.apply import figures
+from seisdeblur.reports.apply.assessment import Assessment
 from seisdeblur.reports.page import png
 from seisdeblur.synthetic.survey import INTERVAL_MS, demo_earth, demo_horizon, inverted
 
@@ -27,7 +29,7 @@ _TOP_M, _LOG_SAMPLES = 1800, 8  # the depth of the survey's top; samples of log 
 _HORIZON_AGES = {"top.txt": 42, "base.txt": 74}  # the wedge lies between them
 
 
-def demo(folder: Path, run: Run) -> tuple[Path, Outcome]:
+def demo(folder: Path, run: Run) -> tuple[Path, Outcome[Assessment]]:
     folder.mkdir(parents=True, exist_ok=True)
     request = Request(folder / "blurred.sgy", truth=folder / "truth.sgy")
     target = folder / "deblurred.sgy"

@@ -74,11 +74,10 @@ def _map(volume: Volume) -> dict[str, Any]:
         return dict.fromkeys(("coordinate_unit", "bin_size", "corners"))
     bottom, right = (n - 1 for n in grid.traces.shape)
     cells = list(dict.fromkeys([(0, 0), (0, right), (bottom, right), (bottom, 0)]))
-    lines = grid.line_numbers()
-    numbers = [np.broadcast_to(part, grid.traces.shape) for part in lines or ()]
+    numbers = grid.numbers_of_cells() if grid.line_numbers() else None
     corners = []
     for cell, point in zip(cells, placement.points_at(np.array(cells)), strict=True):
-        inline, crossline = (int(part[cell]) for part in numbers) if lines else (None, None)
+        inline, crossline = (int(part[cell]) for part in numbers) if numbers else (None, None)
         x, y = point.round(_DECIMALS[placement.unit]).tolist()
         corners.append({"inline": inline, "crossline": crossline, "x": x, "y": y})
     return {

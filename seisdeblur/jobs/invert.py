@@ -1,6 +1,5 @@
 """`invert`: from seismic, with wells or a low-frequency model, to impedance."""
 
-import logging
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,17 +20,16 @@ from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding, warn_about
 from seisdeblur.physics import wavelets
 from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.records import as_json
-from seisdeblur.reports.invert.metrics import Provenance, assess_inversion
+from seisdeblur.reports.circumstances import Provenance
+from seisdeblur.reports.invert.metrics import assess_inversion
 from seisdeblur.reports.views import Result
 from seisdeblur.version import __version__
 from seisdeblur.wells.crossing import Crossing, usable_wells, well_files
 from seisdeblur.wells.well import Well, read_wells
-
-log = logging.getLogger(__name__)
 
 _FULL_COVER = 0.95  # a background cut at horizons may well lack a few samples
 
@@ -79,8 +77,7 @@ def invert(request: Request, run: Run) -> Sidecars | None:
     """A shard has nothing to describe, and returns None."""
     _check(request)
     inputs = _open(request, run.overwrite)
-    for warning in inputs.warnings:
-        log.warning("%s: %s", request.source, warning)
+    warn_about(request.source, inputs.warnings)
     seismic, piece, calibrated = inputs.seismic, inputs.piece, inputs.calibration
     task = Task(
         seismic.volume, piece, request.targets, inputs.files, request.reading, observer=count_faults
@@ -97,8 +94,7 @@ def invert(request: Request, run: Run) -> Sidecars | None:
         return None
 
     faults = _faults(finished.sums, seismic.limit)
-    for warning in faults:
-        log.warning("%s: %s", request.source, warning)
+    warn_about(request.source, faults)
     sidecars = Sidecars.of(request.target)
     with never_withholding(request.target, sidecars.metrics):
         sidecars.metrics.unlink(missing_ok=True)  # it describes the replaced volume

@@ -59,8 +59,7 @@ def _columns(
     """Every column, as (rows, columns) of the chunk."""
     volume, grid = inside.volume, chunk.grid(inside.volume.grid)
     traces = grid.traces.ravel()
-    lines = grid.line_numbers() or (grid.inlines[:, None], grid.crosslines[None])
-    inline, crossline = np.broadcast_arrays(*lines)
+    inline, crossline = grid.numbers_of_cells()
     points = volume.coordinates(traces)
     x, y = np.full((2, len(traces)), np.nan) if points is None else points.T
     top, base = interval.limits(traces)

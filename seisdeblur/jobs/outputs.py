@@ -1,4 +1,4 @@
-"""The names of a job's outputs, and what may be replaced."""
+"""The names of a job's outputs, what may be replaced, and its warnings."""
 
 import json
 import logging
@@ -16,6 +16,8 @@ from seisdeblur.io.outputs import partial_path
 
 log = logging.getLogger(__name__)
 
+_ENDINGS = (".metrics.json", ".report.html", ".map.csv")
+
 
 @dataclass(frozen=True)
 class Sidecars:
@@ -23,10 +25,10 @@ class Sidecars:
 
     metrics: Path
     report: Path
+    map: Path
 
-    @property
-    def map(self) -> Path:
-        return self.metrics.with_name(self.metrics.name.removesuffix("metrics.json") + "map.csv")
+    def to_write(self, with_map: bool) -> list[Path]:
+        return [self.metrics, self.report, self.map] if with_map else [self.metrics, self.report]
 
     @classmethod
     def of(cls, target: Path) -> Self:
@@ -35,10 +37,8 @@ class Sidecars:
             raise SeisdeblurError(
                 f"{target}: this is a folder. Name the output file, such as {target / 'out.sgy'}."
             )
-        short, long = (
-            cls(target.with_name(f"{name}.metrics.json"), target.with_name(f"{name}.report.html"))
-            for name in (target.stem, target.name)
-        )
+        short = cls(*(target.with_name(target.stem + ending) for ending in _ENDINGS))
+        long = cls(*(target.with_name(target.name + ending) for ending in _ENDINGS))
         ours = _described(short.metrics, target.stem) in (None, target.name)
         return short if ours and not long.metrics.exists() else long
 
@@ -87,6 +87,11 @@ def claim_outputs(
                 f"{path}: lies in the folder of unfinished work, which a run empties. Keep it "
                 "elsewhere."
             )
+
+
+def warn_about(source: Path, warnings: list[str]) -> None:
+    for warning in warnings:
+        log.warning("%s: %s", source, warning)
 
 
 @contextmanager

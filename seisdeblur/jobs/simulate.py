@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +12,16 @@ from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.files import write_text
-from seisdeblur.jobs.deblurring import Inputs, Request, circumstances, deblurring, open_inputs
-from seisdeblur.jobs.maps import mean_inside, write_map
-from seisdeblur.jobs.outputs import claim_outputs, never_withholding
-from seisdeblur.records import as_json, number
-from seisdeblur.reports.simulate.assessment import Drawn, assess
+from seisdeblur.jobs.deblurring import Inputs, Request, deblurring, open_inputs
+from seisdeblur.jobs.describing import describe
+from seisdeblur.jobs.maps import mean_inside
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs
+from seisdeblur.records import number
+from seisdeblur.reports.circumstances import Circumstances
+from seisdeblur.reports.simulate.assessment import Assessment, Drawn, assess
 from seisdeblur.reports.simulate.metrics import Metrics
 from seisdeblur.reports.simulate.scores import percentiles
-from seisdeblur.reports.views import Maps, Result
+from seisdeblur.reports.views import Horizons, Result, Views
 from seisdeblur.simulation.operation import Realisations
 from seisdeblur.simulation.options import Ensemble
 from seisdeblur.simulation.probability import WithProbability
@@ -34,8 +36,8 @@ def simulate(request: Request, folder: Path, ensemble: Ensemble, run: Run) -> Me
     """None for a shard, or if the finished realisations could not be measured."""
     names = ensemble.names + ([] if ensemble.cutoff is None else ["probability"])
     targets = {name: folder / f"{name}.sgy" for name in names}
-    texts = [folder / METRICS, folder / REPORT]
-    texts += [folder / MAP] if request.top and request.base else []
+    sidecars = Sidecars(folder / METRICS, folder / REPORT, folder / MAP)
+    texts = sidecars.to_write(request.has_map)
 
     def protect(files: list[Path]) -> None:
         if folder.is_dir():
@@ -54,9 +56,14 @@ def simulate(request: Request, folder: Path, ensemble: Ensemble, run: Run) -> Me
     finished = _run(inputs, targets, ensemble, run)
     if not finished:
         return None
-    for stale in texts:  # they describe the realisations that were replaced
-        stale.unlink(missing_ok=True)
-    return _describe(folder, inputs, finished, ensemble, run)
+
+    def assess_drawn(result: Result, views: Views, known: Circumstances) -> Assessment:
+        return assess(Drawn(result, ensemble.names, ensemble.seed, ensemble.cutoff), views, known)
+
+    measure = partial(_map_columns, finished, ensemble, inputs.measured.volume.axis.interval or 1)
+    first = targets[ensemble.names[0]]
+    outcome = describe(first, sidecars, inputs, finished, run, measure, assess_drawn, _render)
+    return outcome.assessment.metrics if outcome.assessment else None
 
 
 def _run(inputs: Inputs, targets: dict[str, Path], ensemble: Ensemble, run: Run) -> Finished | None:
@@ -98,44 +105,25 @@ def _left_over(folder: Path, written: list[Path]) -> list[str]:
     return [f"{folder} also holds {listed}, from another run. Do not mix the two."]
 
 
-def _describe(
-    folder: Path, inputs: Inputs, finished: Finished, ensemble: Ensemble, run: Run
-) -> Metrics | None:
-    result, metrics, maps = Result(inputs.measured, finished, inputs.truth), None, None
-    drawn = Drawn(result, ensemble.names, ensemble.seed, ensemble.cutoff)
-    with never_withholding(folder, folder / MAP):
-        maps = _map(folder / MAP, inputs, finished, ensemble)
-    with never_withholding(folder, folder / METRICS):
-        known = circumstances(inputs, finished, run, f"{ensemble.names[0]}.sgy")
-        metrics = assess(drawn, inputs.views, known)
-        for warning in metrics.warnings[len(known.warnings) :]:
-            log.warning("%s", warning)
-        write_text(folder / METRICS, as_json(metrics))
-    if metrics:
-        with never_withholding(folder, folder / REPORT):
-            # Matplotlib is large, and neither the blocks nor the shards have a use for it.
-            from seisdeblur.reports.simulate.page import render_report
+def _render(assessment: Assessment, horizons: Horizons | None) -> str:
+    # Matplotlib is large, and neither the blocks nor the shards have a use for it.
+    from seisdeblur.reports.simulate.page import render_report
 
-            write_text(folder / REPORT, render_report(metrics, drawn, inputs.views, maps))
-    return metrics
+    return render_report(assessment, horizons)
 
 
-def _map(path: Path, inputs: Inputs, finished: Finished, ensemble: Ensemble) -> Maps | None:
-    """Write the map, if there are two horizons."""
-    if not inputs.interval or not inputs.interval.is_closed:
-        return None
-    thickness = inputs.measured.volume.axis.interval or 1
-
-    def measure(cells: Integers, live: Mask) -> dict[str, Floats]:
-        means, nets = [], []
-        for values in (finished.read(name, cells) for name in ensemble.names):
-            means.append(mean_inside(values, live))
-            if ensemble.cutoff is not None:
-                nets.append(thickness * np.sum(values < ensemble.cutoff, axis=-1, where=live))
-        columns = {"mean_after": np.mean(means, axis=0)}
-        if nets:
-            low, middle, high = np.where(live.any(axis=-1), percentiles(np.array(nets)), np.nan)
-            columns |= {"net_p10": low, "net_p50": middle, "net_p90": high}
-        return columns
-
-    return write_map(path, inputs.measured, inputs.interval, inputs.piece, measure)
+def _map_columns(
+    finished: Finished, ensemble: Ensemble, thickness: float, cells: Integers, live: Mask
+) -> dict[str, Floats]:
+    """A `maps.Measure` of the realisations. `thickness` is that of one sample."""
+    means, nets = [], []
+    for name in ensemble.names:
+        values = finished.read(name, cells)
+        means.append(mean_inside(values, live))
+        if ensemble.cutoff is not None:
+            nets.append(thickness * np.sum(values < ensemble.cutoff, axis=-1, where=live))
+    columns = {"mean_after": np.mean(means, axis=0)}
+    if nets:
+        low, middle, high = np.where(live.any(axis=-1), percentiles(np.array(nets)), np.nan)
+        columns |= {"net_p10": low, "net_p50": middle, "net_p90": high}
+    return columns

@@ -14,10 +14,10 @@ from seisdeblur.inversion.amplitudes import without_wild_samples
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.piece import Limits, Piece
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.jobs.outputs import never_withholding
+from seisdeblur.jobs.outputs import never_withholding, warn_about
 from seisdeblur.readers.wells.table import WellEntry
 from seisdeblur.records import as_json
-from seisdeblur.reports.invert.metrics import Provenance
+from seisdeblur.reports.circumstances import Provenance
 from seisdeblur.reports.tie import page
 from seisdeblur.reports.tie.metrics import TieMetrics, WaveletMetrics, assess_ties
 from seisdeblur.version import __version__
@@ -46,8 +46,7 @@ def tie(request: Request, run: Run) -> TieMetrics:
     folder, inputs = request.folder, [request.source, request.wells]
     _claim(folder, [TABLE, WAVELET, METRICS, REPORT], inputs, run.overwrite)
     volume = open_volume(request.source, request.reading)
-    for warning in volume.warnings:
-        log.warning("%s: %s", request.source, warning)
+    warn_about(request.source, volume.warnings)
     window = Piece.of(volume, window=request.window).window
     wells = read_wells(request.wells, volume)
     names = [_checkshot_name(number, well) for number, well in enumerate(wells, 1)]

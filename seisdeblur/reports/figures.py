@@ -1,19 +1,28 @@
-"""What the figures of all reports share: colours, scales, windows and panels."""
+"""What the figures of all reports share: colours, scales, images and spectra."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from seisdeblur.arrays import Floats, centred
-from seisdeblur.physics.filters import local_mean
-from seisdeblur.reports.views import Section, Traces
+from seisdeblur.arrays import Floats, Integers
+from seisdeblur.io.volume import Axis
+from seisdeblur.physics.spectra import reflectivity_power
+from seisdeblur.reports.measures import frequency_scale
 
 COLOURS = {"Before": "#d9822b", "After": "#1f5fa8", "Truth": "#222222"}
 NULL_COLOUR = "#c9c9c9"
-IMPEDANCE = "Impedance (input units)"
-_CLOSE_UP = (120, 80)  # traces, and samples of the coarse grid
+IMPEDANCE, CHANGE = "Impedance (input units)", "Change (input units)"
+
+
+class Ruler(NamedTuple):
+    """The label of an axis, and the position of each value along it."""
+
+    label: str
+    positions: Floats | Integers
 
 
 def plain_numbers() -> FuncFormatter:
@@ -28,46 +37,45 @@ def limits(values: Floats) -> tuple[float, float]:
     return float(low), float(high if high > low else low + max(abs(low) * 1e-3, 1e-6))
 
 
-def live_window(values: Floats) -> tuple[slice, slice]:
-    traces, samples = np.nonzero(np.isfinite(values))
-    if not traces.size:
-        return slice(None), slice(None)
-    return slice(traces.min(), traces.max() + 1), slice(samples.min(), samples.max() + 1)
+def new_figure(height: float, width: float = 11) -> Figure:
+    """In inches. The usual width is that of the page."""
+    return Figure((width, height), layout="constrained")
 
 
-def busiest_window(traces: Traces, factor: int) -> tuple[slice, slice]:
-    """The close-up, centred where the result differs most from the input."""
-    sizes = (_CLOSE_UP[0], _CLOSE_UP[1] * factor)
-    change = np.nan_to_num(np.abs(traces.after - traces.before))[::8, :: 4 * factor]
-    change = local_mean(local_mean(change, sizes[1] / factor / 16).T, sizes[0] / 32).T
-    centre = np.array(np.unravel_index(change.argmax(), change.shape)) * (8, 4 * factor)
-    lateral, vertical = map(centred, centre, traces.after.shape, sizes)
-    return lateral, vertical
-
-
-def draw_section(
-    panel: Axes,
-    section: Section,
-    values: Floats,
-    window: tuple[slice, slice],
-    title: str,
-    **colours: Any,
-) -> Any:
-    numbers, positions = section.numbers[window[0]], section.axis.positions[window[1]]
-    half = (
-        (float(numbers[-1] - numbers[0]) / max(len(numbers) - 1, 1) or 1) / 2,
-        (section.axis.interval or 1) / 2,
-    )
-    extent = (
-        numbers[0] - half[0],
-        numbers[-1] + half[0],
-        positions[-1] + half[1],
-        positions[0] - half[1],
-    )
-    image = panel.imshow(
-        values[window].T, aspect="auto", extent=extent, interpolation="nearest", **colours
-    )
-    panel.set(title=title, xlabel=section.label, ylabel=section.axis.label, facecolor=NULL_COLOUR)
+def draw_image(
+    panel: Axes, values: Floats, across: Ruler, down: Ruler, **colours: Any
+) -> AxesImage:
+    """(n_down, n_across) values, with each pixel centred on its position, and NaN left grey."""
+    (left, right), (top, bottom) = _ends(across), _ends(down)
+    extent = (left, right, bottom, top)
+    image = panel.imshow(values, aspect="auto", extent=extent, interpolation="nearest", **colours)
+    panel.set(xlabel=across.label, ylabel=down.label, facecolor=NULL_COLOUR)
     panel.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    panel.label_outer()
     return image
+
+
+def spectra(curves: list[tuple[str, Floats | None, str]], axis: Axis) -> Figure:
+    """The spectrum of reflectivity, in dB below the peak of the first curve.
+
+    Args:
+        curves: the name, the (n_traces, n_samples) of impedance and the colour of each.
+    """
+    figure = new_figure(3.4)
+    panel = figure.subplots()
+    scale, unit = frequency_scale(axis)
+    peak = None
+    for name, traces, colour in curves:
+        if traces is not None:
+            frequencies, power = reflectivity_power(traces)
+            peak = peak or power.max() or 1
+            panel.plot(scale * frequencies, 10 * np.log10(power / peak + 1e-6), colour, label=name)
+    panel.set(xlabel=f"Frequency ({unit})", ylabel="Reflectivity (dB)", xlim=(0, scale / 2))
+    panel.grid(alpha=0.3)
+    panel.legend()
+    return figure
+
+
+def _ends(ruler: Ruler) -> tuple[float, float]:
+    first, last = float(ruler.positions[0]), float(ruler.positions[-1])
+    half = ((last - first) / max(len(ruler.positions) - 1, 1) or 1) / 2
+    return first - half, last + half

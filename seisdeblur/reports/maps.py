@@ -11,7 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.volume import Axis, Volume
-from seisdeblur.reports.figures import IMPEDANCE, NULL_COLOUR, limits, plain_numbers
+from seisdeblur.reports.figures import (
+    CHANGE,
+    IMPEDANCE,
+    NULL_COLOUR,
+    limits,
+    new_figure,
+    plain_numbers,
+)
 from seisdeblur.reports.views import Maps
 from seisdeblur.wells.crossing import Crossing
 
@@ -48,7 +55,7 @@ def interval_maps(volume: Volume, maps: Maps, wells: Sequence[Crossing]) -> Figu
     layers = [
         Layer("Mean before", before, IMPEDANCE),
         Layer("Mean after", after, IMPEDANCE),
-        Layer("After minus before", after - before, "Change (input units)", centred=True),
+        Layer("After minus before", after - before, CHANGE, centred=True),
         Layer("Thickness", thickness, thickness_unit(volume.axis), "cividis"),
     ]
     return map_figure(volume, maps.rows, maps.grid_columns, layers, wells)
@@ -73,7 +80,7 @@ def map_figure(
     points = _points(volume, cells)
     width, height = np.ptp(points, axis=(0, 1)) * volume.metres_per_unit()
     shape = float(np.clip(height / width, 0.3, 1.1)) if volume.placement else 0.6
-    figure = Figure((11, n_rows * (0.9 + shape * (10 / n_columns - 1))), layout="constrained")
+    figure = new_figure(n_rows * (0.9 + shape * (10 / n_columns - 1)))
     for index, layer in enumerate(layers):
         panel = figure.add_subplot(n_rows, n_columns, index + 1, facecolor=NULL_COLOUR)
         alike = np.array([each.values for each in layers if each.unit == layer.unit])
@@ -103,7 +110,7 @@ def _profiles(
     numbers = (volume.grid.inlines, volume.grid.crosslines)[axis]
     along = numbers[cells[..., axis].ravel()]
     units = list(dict.fromkeys(layer.unit for layer in layers))
-    figure = Figure((11, 0.6 + 2.1 * len(units)), layout="constrained")
+    figure = new_figure(0.6 + 2.1 * len(units))
     panels = figure.subplots(len(units), sharex=True, squeeze=False)[:, 0]
     places = [numbers[well.place[axis, well.shared][-1]] for well in wells]
     for panel, unit in zip(panels, units, strict=True):

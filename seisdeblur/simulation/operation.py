@@ -9,8 +9,8 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.conditioning.operation import WithWells
 from seisdeblur.deblurring.survey import Survey
-from seisdeblur.engine.on_demand import OnDemand
 from seisdeblur.engine.operation import Arrays, Block, Operation
+from seisdeblur.engine.wrapping import OnDemand, Wrapper
 from seisdeblur.io.piece import Piece
 from seisdeblur.simulation import sampler
 from seisdeblur.simulation.bands import Bands
@@ -21,16 +21,15 @@ from seisdeblur.simulation.pins import Pins
 _MEMORY = 1.5  # times the deblurring's: a chunk is held some fifty times
 
 
-class Realisations(Operation):
+class Realisations(Wrapper):
     """Adds an output for each realisation to those of a deblurring, and is run as that is."""
 
     def __init__(self, deblurring: Operation, survey: Survey, ensemble: Ensemble) -> None:
-        self._deblurring, self._survey, self._seed = deblurring, survey, ensemble.seed
+        super().__init__(deblurring, *ensemble.names)
+        self._survey, self._seed = survey, ensemble.seed
         self._numbers = {name: number for number, name in enumerate(ensemble.names)}
         self._bands = Bands.of(survey)
         self._logs = deblurring.used if isinstance(deblurring, WithWells) else []
-        self.volume, self.draft, self.facts = deblurring.volume, deblurring.draft, deblurring.facts
-        self.outputs = (*deblurring.outputs, *ensemble.names)
         megabytes = math.ceil(_MEMORY * deblurring.footprint.megabytes)
         self.footprint = replace(deblurring.footprint, megabytes=megabytes)
         self.recipe = ensemble.recipe(deblurring.recipe)
@@ -41,9 +40,8 @@ class Realisations(Operation):
         samples = range(self.volume.axis.n_samples)[
             max(wanted.start - reach, 0) : wanted.stop + reach
         ]
-        core, padded = (replace(piece, samples=samples) for piece in (block.core, block.padded))
         window = slice(wanted.start - samples.start, wanted.stop - samples.start)
-        for chunk, outputs in self._deblurring.compute(Block(core, padded, block.drafted)):
+        for chunk, outputs in self.inner.compute(block.at_samples(samples)):
             yield replace(chunk, samples=wanted), self._of(outputs, structure.under(chunk), window)
 
     def _of(self, outputs: Arrays, structure: LocalBeds, window: slice) -> Arrays:
@@ -53,10 +51,7 @@ class Realisations(Operation):
         if ready["null"].all():
             return OnDemand(ready, self._numbers, lambda _: ready["result"])
         scaled = scaling.encode(result, null)
-        with np.errstate(all="ignore"):  # nulls
-            std = outputs["std"] / (
-                result if scaling.kind == "absolute" else np.float32(scaling.unit)
-            )
+        std = scaling.encode_std(result, outputs["std"])
         rock = sampler.Sampler(scaled, np.where(null, 0, std), self._bands)
         field = NoiseField(structure, self._bands, self.volume.axis.n_samples, self._seed)
         pins = Pins(self._logs, structure, self._survey, scaled)

@@ -5,23 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.engine.on_demand import OnDemand
 from seisdeblur.engine.operation import Arrays, Block, Operation
+from seisdeblur.engine.wrapping import OnDemand, Wrapper
 from seisdeblur.io import nulls
 from seisdeblur.io.piece import Piece
 
 
-class WithProbability(Operation):
+class WithProbability(Wrapper):
     """Adds the output `probability`. As in a standard deviation, a null stays or becomes 0."""
 
     def __init__(self, operation: Operation, names: list[str], cutoff: float) -> None:
-        self._operation, self._names, self._cutoff = operation, names, cutoff
-        self.volume, self.footprint = operation.volume, operation.footprint
-        self.draft, self.recipe, self.facts = operation.draft, operation.recipe, operation.facts
-        self.outputs = (*operation.outputs, "probability")
+        super().__init__(operation, "probability")
+        self._names, self._cutoff = names, cutoff
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        for chunk, outputs in self._operation.compute(block):
+        for chunk, outputs in self.inner.compute(block):
             yield chunk, self._counting(chunk, outputs)
 
     def _counting(self, chunk: Piece, outputs: Arrays) -> Arrays:
@@ -38,7 +36,7 @@ class WithProbability(Operation):
         def probability(_: str) -> Floats:
             for name in list(uncounted):
                 counted(name)
-            kept = np.where(nulls.flagged(outputs["input"], self.volume.null), outputs["input"], 0)
+            kept = nulls.flags_only(outputs["input"], self.volume.null)
             return np.where(outputs["null"], kept, below / len(self._names))
 
         return OnDemand(OnDemand(outputs, self._names, counted), ["probability"], probability)

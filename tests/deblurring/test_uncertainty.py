@@ -20,3 +20,14 @@ def test_a_null_does_not_look_like_a_certain_value(cube):
     live = section > 0
     np.testing.assert_array_equal(std[~live], section[~live])
     assert (std[live] > 0).all()
+
+
+def test_beside_a_gap_all_of_the_correction_is_left_out_at_any_strength(cube):
+    section = cube[0, :16]
+    section[:, 50:60] = np.nan
+    beside = np.s_[:, [49, 60]]
+    none_applied = deblur(section, return_std=True, strength=0)[1]
+    for strength in (0.5, 1, 2):
+        result, std = deblur(section, return_std=True, strength=strength)
+        np.testing.assert_array_equal(result[beside], section[beside])
+        np.testing.assert_array_equal(std[beside], none_applied[beside])

@@ -16,6 +16,7 @@ from seisdeblur.deblurring.survey import Survey
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Arrays, Block, Operation
 from seisdeblur.engine.plan import with_halo
+from seisdeblur.engine.wrapping import Wrapper
 from seisdeblur.io.piece import Piece
 from seisdeblur.wells.left_out import Curves, UnusedWell, WellUse, well_use
 from seisdeblur.wells.structure import Structure
@@ -26,15 +27,14 @@ _TILES = (8, 24, 96)  # wells in one tile share a run of the network; the cheape
 _BATCH_SAMPLES = 2**15  # the wells make some fifty copies, which should fit the cache
 
 
-class WithWells(Operation):
+class WithWells(Wrapper):
     """Make and run it as the `Deblur` that it wraps. With no usable well, it changes nothing."""
 
     facts: DeblurFacts
 
     def __init__(self, unaided: Deblur, survey: Survey, logs: list[PlacedLog]) -> None:
-        self._unaided, self._survey = unaided, survey
-        self.volume, self.outputs = unaided.volume, unaided.outputs
-        self.footprint, self.draft = unaided.footprint, unaided.draft
+        super().__init__(unaided)
+        self._survey = survey
         self.recipe = replace(unaided.recipe, use_wells=True)
 
         used, unused, inputs = [], [], []
@@ -59,7 +59,7 @@ class WithWells(Operation):
             survey.factor,
         )
         logged = np.array([each.values for each in logs], np.float32)
-        after, std = _along_wells(self._unaided, logs)
+        after, std = _along_wells(self.inner, logs)
         true, blurred, unaided = (self._scaled(each) for each in (logged, before, after))
         self._residuals = LogResiduals(
             true, blurred, unaided, survey.factor, self._structure.per_knot
@@ -72,22 +72,25 @@ class WithWells(Operation):
         return well_use([each.name for each in logs], trials.trusts, left_out)
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        for chunk, outputs in self._unaided.compute(block):
+        for chunk, outputs in self.inner.compute(block):
             result, std = (outputs[name].reshape(chunk.n_cells, -1) for name in ("result", "std"))
             null = outputs["null"].reshape(chunk.n_cells, -1)
             if self.used and not null.all():
-                self._add_wells(chunk, result, std, null)
+                self._add_wells(block, chunk, result, std, null)
             changed = {"result": result.reshape(chunk.shape), "std": std.reshape(chunk.shape)}
             yield chunk, {**outputs, **changed}
 
-    def _add_wells(self, chunk: Piece, result: Floats, std: Floats, null: Mask) -> None:
+    def _add_wells(
+        self, block: Block, chunk: Piece, result: Floats, std: Floats, null: Mask
+    ) -> None:
         """In place, on (n_cells, len(chunk.samples)). Nulls, and beds with no log, cost nothing."""
         per_knot, n_samples = self._structure.per_knot, self.volume.axis.n_samples
         live = np.flatnonzero(~null.all(axis=1))
         rows, columns = np.divmod(live, len(chunk.columns))
         rows, columns = rows + chunk.rows.start, columns + chunk.columns.start
         # Whole traces, so that a window equals the whole.
-        inputs = self._scaled(self._survey.impedance.live(self.volume.grid.traces[rows, columns]))
+        inputs = self._survey.scaling.encode(*block.read(self._survey.impedance, chunk))
+        inputs = inputs.reshape(chunk.n_cells, -1)
         count = max(_BATCH_SAMPLES // n_samples, 8)
         for batch in (slice(first, first + count) for first in range(0, len(live), count)):
             cells, near = live[batch], self._structure.near_traces(rows[batch], columns[batch])
@@ -99,7 +102,7 @@ class WithWells(Operation):
             knots = slice(max(wanted[0] - MARGIN, 0), min(wanted[-1] + MARGIN + 1, len(reached)))
             unaided = np.full((len(cells), n_samples), np.nan, np.float32)
             unaided[:, chunk.window] = self._survey.scaling.encode(result[cells], null[cells])
-            brought = self._residuals.bring(near, inputs[batch], unaided, knots)
+            brought = self._residuals.bring(near, inputs[cells], unaided, knots)
 
             correction, shrinkage = np.zeros((2, len(cells), len(reached) * per_knot), np.float32)
             shrinkage += 1
@@ -119,12 +122,11 @@ class WithWells(Operation):
     ) -> tuple[Floats, Floats]:
         """From the user's units to the user's units."""
         scaling = self._survey.scaling
-        with np.errstate(invalid="ignore", divide="ignore"):  # nulls
-            scaled = std / (result if scaling.kind == "absolute" else np.float32(scaling.unit))
-            return scaling.decode(result, correction, shrinkage * scaled)
+        with np.errstate(invalid="ignore"):  # nulls
+            return scaling.decode(result, correction, shrinkage * scaling.encode_std(result, std))
 
 
-def _along_wells(unaided: Deblur, logs: list[PlacedLog]) -> Floats:
+def _along_wells(unaided: Operation, logs: list[PlacedLog]) -> Floats:
     """(2, n_wells, n_samples): the unaided result and its standard deviation, where logs are."""
     curves = np.full((2, len(logs), unaided.volume.axis.n_samples), np.nan, np.float32)
     wells, samples = np.nonzero([each.known for each in logs])

@@ -119,9 +119,7 @@ def _index(numbers: Floats, lines: Integers) -> Floats:
 
 def _line_numbers(volume: Volume) -> Floats:
     """(n_traces, 2) along a 2-D line."""
-    grid = volume.grid
-    numbers = grid.line_numbers() or (grid.inlines[:, None], grid.crosslines[None])
-    return np.stack(np.broadcast_arrays(*numbers), axis=-1).reshape(-1, 2).astype(float)
+    return np.stack(volume.grid.numbers_of_cells(), axis=-1).reshape(-1, 2).astype(float)
 
 
 def _by_coordinates(points: Floats, unit: str | None, volume: Volume) -> Floats | None:

@@ -7,43 +7,23 @@ from pathlib import Path
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.io.masked import Masked
-from seisdeblur.physics.estimation import Regression, SeismicFit
+from seisdeblur.physics.estimation import Regression
 from seisdeblur.physics.filters import TREND_SAMPLES, local_mean
 from seisdeblur.physics.forward import reflectivity
 from seisdeblur.reports.apply import metrics as records
 from seisdeblur.reports.apply import summary
 from seisdeblur.reports.apply.sums import Sums
+from seisdeblur.reports.circumstances import Circumstances
 from seisdeblur.reports.measures import decibels, ffti, frequency_scale, upper_frequency
 from seisdeblur.reports.views import Result, Section, Traces, Views
 from seisdeblur.wells.comparison import Track, compare_with_log
-from seisdeblur.wells.left_out import WellUse
-
-
-@dataclass(frozen=True)
-class Circumstances:
-    """What was known of a run before its first block.
-
-    Attributes:
-        unit: in which the sums are taken.
-        has_std: whether the model predicts its error.
-    """
-
-    provenance: records.Provenance
-    unit: float
-    has_std: bool
-    seismic: Masked | None
-    fit: SeismicFit | None
-    use_of_wells: WellUse | None
-    warnings: list[str]
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """All that a report shows. `late_warnings` are those that only the result gave rise to."""
+    """All that a report shows."""
 
     metrics: records.Metrics
-    late_warnings: list[str]
     section: Section
     sample: Traces
     tracks: list[Track]
@@ -54,14 +34,13 @@ class Assessment:
 def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
     sums, factor = Sums(**result.finished.sums), run.provenance.coarsening
     sample, section = result.traces(views.sample), result.section(views.line, run.has_std)
-    used = {well.name for well in run.use_of_wells.used} if run.use_of_wells else set()
     compared = [
         compare_with_log(
             well,
             result.along(well, "result"),
             result.along(well, "std") if run.has_std else None,
             factor,
-            well.well.name in used,
+            well.well.name in run.used_wells,
         )
         for well in views.wells
     ]
@@ -90,9 +69,7 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
         name = result.truth.volume.name
         late.append(f"{name} is null wherever the input has data, so nothing was compared.")
     metrics = replace(metrics, warnings=[*run.warnings, *late])
-    return Assessment(
-        metrics, late, section, sample, [track for _, track in compared], result, views
-    )
+    return Assessment(metrics, section, sample, [track for _, track in compared], result, views)
 
 
 def _input(result: Result, sums: Sums) -> records.Input:

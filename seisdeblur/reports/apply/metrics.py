@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from seisdeblur.reports.circumstances import ModelProvenance
 from seisdeblur.wells.comparison import LogComparison
 from seisdeblur.wells.left_out import WellUse
 
@@ -67,18 +68,6 @@ class Seismic:
 
 
 @dataclass(frozen=True)
-class Provenance:
-    version: str
-    model: str
-    model_sha256: str
-    strength: float
-    precision: str
-    coarsening: int
-    command: str
-    output: str
-
-
-@dataclass(frozen=True)
 class Metrics:
     format_version: int
     use_of_wells: WellUse | None
@@ -89,5 +78,5 @@ class Metrics:
     truth: Truth | None
     wells: list[LogComparison]
     seismic: Seismic | None
-    provenance: Provenance
+    provenance: ModelProvenance
     warnings: list[str]

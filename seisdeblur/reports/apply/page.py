@@ -43,7 +43,7 @@ def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
         magnified=embedded(figures.magnified_change(section)),
         close_up=embedded(figures.close_up(section, factor)),
         overlay=embedded(figures.trace_overlay(section, factor)),
-        spectra=embedded(figures.spectra(assessment.sample, section.axis)),
+        spectra=embedded(figures.spectra_before_and_after(assessment.sample, section.axis)),
         std=None if section.std is None else embedded(figures.uncertainty(section, section.std)),
         tracks=[(well, embedded(figures.log_track(track, section.axis))) for well, track in drawn],
     )

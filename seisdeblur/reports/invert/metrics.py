@@ -8,6 +8,7 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.inversion.calibration import Calibration
 from seisdeblur.physics.estimation import Regression
 from seisdeblur.physics.forward import reflectivity
+from seisdeblur.reports.circumstances import Provenance
 from seisdeblur.reports.views import Result
 from seisdeblur.wells.comparison import InvertedLog, compare_inverted
 from seisdeblur.wells.crossing import Crossing
@@ -20,13 +21,6 @@ class Wavelet:
     time: Floats
     amplitude: Floats
     std: Floats | None
-
-
-@dataclass(frozen=True)
-class Provenance:
-    version: str
-    command: str
-    output: str
 
 
 @dataclass(frozen=True)

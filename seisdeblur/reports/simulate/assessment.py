@@ -7,7 +7,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics.statistics import rmse
-from seisdeblur.reports.apply.assessment import Circumstances
+from seisdeblur.reports.circumstances import Circumstances
 from seisdeblur.reports.measures import frequency_scale, upper_frequency
 from seisdeblur.reports.simulate import metrics as records
 from seisdeblur.reports.simulate import scores
@@ -34,7 +34,16 @@ class Drawn:
         return outputs
 
 
-def assess(drawn: Drawn, views: Views, run: Circumstances) -> records.Metrics:
+@dataclass(frozen=True)
+class Assessment:
+    """All that a report shows."""
+
+    metrics: records.Metrics
+    drawn: Drawn
+    views: Views
+
+
+def assess(drawn: Drawn, views: Views, run: Circumstances) -> Assessment:
     result, count = drawn.result, len(drawn.names)
     n_values = count * len(views.sample) * len(result.finished.piece.samples)
     cells = views.sample[:: n_values // _MOST_VALUES + 1]
@@ -48,7 +57,7 @@ def assess(drawn: Drawn, views: Views, run: Circumstances) -> records.Metrics:
     if sample.truth is not None and (known := ~np.isnan(sample.truth)).any():
         truth = _score(sample.truth[known], sample.before[known], draws[:, known])
     wells = _at_wells(drawn, views, run) if views.wells else []
-    return records.Metrics(
+    metrics = records.Metrics(
         format_version=records.FORMAT_VERSION,
         input=Path(source.name).name,
         count=count,
@@ -63,6 +72,7 @@ def assess(drawn: Drawn, views: Views, run: Circumstances) -> records.Metrics:
         provenance=run.provenance,
         warnings=run.warnings + _doubts(wells, count),
     )
+    return Assessment(metrics, drawn, views)
 
 
 def _spread(draws: Floats, estimate: Floats, std: Floats) -> records.Spread:
@@ -83,13 +93,12 @@ def _score(truth: Floats, before: Floats, draws: Floats) -> records.Score:
 
 
 def _at_wells(drawn: Drawn, views: Views, run: Circumstances) -> list[records.WellScore]:
-    used = {well.name for well in run.use_of_wells.used} if run.use_of_wells else set()
     logs, found = logs_in_units(views.wells, run.provenance.coarsening), []
     for well, log in zip(views.wells, logs, strict=True):
         draws = np.array([drawn.result.along(well, name)[well.shared] for name in drawn.names])
         score = _score(log[well.shared], well.values[well.shared], draws)
         name = well.well.name
-        found.append(records.WellScore(**vars(score), name=name, used=name in used))
+        found.append(records.WellScore(**vars(score), name=name, used=name in run.used_wells))
     return found
 
 

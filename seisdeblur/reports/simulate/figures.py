@@ -1,26 +1,28 @@
 """Several realisations side by side, on one colour scale."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from seisdeblur.arrays import Floats, Integers, Mask, centred
-from seisdeblur.physics.spectra import reflectivity_power
-from seisdeblur.reports.figures import COLOURS, IMPEDANCE, NULL_COLOUR, limits, plain_numbers
+from seisdeblur.reports.figures import (
+    COLOURS,
+    IMPEDANCE,
+    Ruler,
+    draw_image,
+    limits,
+    new_figure,
+    plain_numbers,
+    spectra,
+)
 from seisdeblur.reports.maps import Layer, map_figure, thickness_unit
-from seisdeblur.reports.measures import frequency_scale
 from seisdeblur.reports.simulate.assessment import Drawn
 from seisdeblur.reports.views import Maps, Views
 
 _SECTION = (240, 130)  # traces, and samples of the coarse grid: more would hide the thin beds
 _SLICE = 120  # traces each way. Each is read whole, from every file that is shown
 _SHOWN = 4  # or one fewer, where that fills the last row of panels
-
-Ruler = tuple[str, Floats | Integers]
-"""The label of an axis, and the position of each value along it."""
 
 
 def sections(drawn: Drawn, views: Views, factor: int) -> Figure:
@@ -41,8 +43,8 @@ def sections(drawn: Drawn, views: Views, factor: int) -> Figure:
         line.title,
         {title: values[:, down].T for title, values in images.items()},
         None if drawn.cutoff is None else drawn.at(["probability"], cells)[0, :, down].T,
-        (line.label, line.numbers[across]),
-        (axis.label, positions),
+        Ruler(line.label, line.numbers[across]),
+        Ruler(axis.label, positions),
     )
 
 
@@ -73,8 +75,8 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
         f"{axis.label}: {axis.positions[piece.samples[sample]]:g}",
         images,
         probability,
-        ("Crossline", grid.crosslines[columns]),
-        ("Inline", grid.inlines[rows]),
+        Ruler("Crossline", grid.crosslines[columns]),
+        Ruler("Inline", grid.inlines[rows]),
     )
 
 
@@ -95,7 +97,7 @@ def interval_maps(drawn: Drawn, views: Views, maps: Maps) -> Figure:
     return map_figure(volume, maps.rows, maps.grid_columns, layers, views.wells)
 
 
-def spectra(drawn: Drawn, views: Views) -> Figure:
+def spectra_of_realisations(drawn: Drawn, views: Views) -> Figure:
     traces = drawn.result.traces(views.sample)
     curves = [
         ("Input", traces.before, COLOURS["Before"]),
@@ -103,18 +105,7 @@ def spectra(drawn: Drawn, views: Views) -> Figure:
         ("Realisation 1", drawn.at(drawn.names[:1], views.sample)[0], "#2e8b57"),
         ("Truth", traces.truth, COLOURS["Truth"]),
     ]
-    scale, unit = frequency_scale(drawn.result.source.volume.axis)
-    peak = reflectivity_power(traces.before)[1].max() or 1
-    figure = Figure((11, 3.4), layout="constrained")
-    panel = figure.subplots()
-    for title, values, colour in curves:
-        if values is not None:
-            frequencies, power = reflectivity_power(values)
-            panel.plot(scale * frequencies, 10 * np.log10(power / peak + 1e-6), colour, label=title)
-    panel.set(xlabel=f"Frequency ({unit})", ylabel="Reflectivity (dB)", xlim=(0, scale / 2))
-    panel.grid(alpha=0.3)
-    panel.legend()
-    return figure
+    return spectra(curves, drawn.result.source.volume.axis)
 
 
 def _realisations(drawn: Drawn, cells: Integers, most: int) -> dict[str, Floats]:
@@ -128,35 +119,25 @@ def _panels(
     """Two abreast. Every image is (len(down), len(across))."""
     count = len(images) + (probability is not None)
     n_rows = -(-count // 2)
-    figure = Figure((11, 0.4 + 3.1 * n_rows), layout="constrained")
+    figure = new_figure(0.4 + 3.1 * n_rows)
     figure.suptitle(title)
-    panels = [figure.add_subplot(n_rows, 2, n + 1, facecolor=NULL_COLOUR) for n in range(count)]
-    (left, right), (top, bottom) = _ends(across[1]), _ends(down[1])
-    style: dict[str, Any] = {
-        "aspect": "auto",
-        "extent": (left, right, bottom, top),
-        "interpolation": "nearest",
-    }
+    panels = [figure.add_subplot(n_rows, 2, n + 1) for n in range(count)]
     low, high = limits(images["Realisation 1"])
     for panel, (name, values) in zip(panels, images.items(), strict=False):
-        image = panel.imshow(values, vmin=low, vmax=high, **style)
+        image = draw_image(panel, values, across, down, clim=(low, high))
         panel.set_title(name)
     figure.colorbar(image, ax=panels, label=IMPEDANCE, format=plain_numbers(), aspect=12 * n_rows)
     if probability is not None:
-        image = panels[-1].imshow(probability, vmin=0, vmax=1, cmap="magma", **style)
+        image = draw_image(panels[-1], probability, across, down, clim=(0, 1), cmap="magma")
         panels[-1].set_title("Probability of lying below the cut-off")
         figure.colorbar(image, ax=panels[-1], location="bottom", aspect=40)
-    for index, panel in enumerate(panels):
-        panel.set(xlabel=across[0] * (index >= count - 2), ylabel=down[0] * (index % 2 == 0))
-        for ruler in (panel.xaxis, panel.yaxis):
-            ruler.set_major_locator(MaxNLocator(6, integer=True))
+    for panel in panels[:-2]:
+        panel.set_xlabel("")
+    for panel in panels[1::2]:
+        panel.set_ylabel("")
+    for panel in panels:
+        panel.locator_params(nbins=6, integer=True)
     return figure
-
-
-def _ends(positions: Floats | Integers) -> tuple[float, float]:
-    first, last = float(positions[0]), float(positions[-1])
-    half = ((last - first) / max(len(positions) - 1, 1) or 1) / 2
-    return first - half, last + half
 
 
 def _middle(live: Mask, most: int) -> slice:

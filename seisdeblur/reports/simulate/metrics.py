@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from seisdeblur.reports.apply.metrics import Provenance
+from seisdeblur.reports.circumstances import ModelProvenance
 from seisdeblur.wells.left_out import WellUse
 
 FORMAT_VERSION = 1
@@ -50,5 +50,5 @@ class Metrics:
     truth: Score | None
     wells: list[WellScore]
     use_of_wells: WellUse | None
-    provenance: Provenance
+    provenance: ModelProvenance
     warnings: list[str]

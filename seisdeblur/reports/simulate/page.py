@@ -2,13 +2,14 @@
 
 from seisdeblur.reports.page import embedded, template
 from seisdeblur.reports.simulate import figures
-from seisdeblur.reports.simulate.assessment import Drawn
-from seisdeblur.reports.simulate.metrics import Metrics
+from seisdeblur.reports.simulate.assessment import Assessment
 from seisdeblur.reports.simulate.summary import sentences
-from seisdeblur.reports.views import Maps, Views
+from seisdeblur.reports.views import Horizons
 
 
-def render_report(metrics: Metrics, drawn: Drawn, views: Views, maps: Maps | None) -> str:
+def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
+    metrics, drawn, views = assessment.metrics, assessment.drawn, assessment.views
+    maps = horizons.maps if horizons else None
     slices = figures.slices(drawn, views)
     return template("simulate/page.html").render(
         vars(metrics),
@@ -16,5 +17,5 @@ def render_report(metrics: Metrics, drawn: Drawn, views: Views, maps: Maps | Non
         sections=embedded(figures.sections(drawn, views, metrics.provenance.coarsening)),
         slices=slices and embedded(slices),
         maps=maps and embedded(figures.interval_maps(drawn, views, maps)),
-        spectra=embedded(figures.spectra(drawn, views)),
+        spectra=embedded(figures.spectra_of_realisations(drawn, views)),
     )

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy import fft, interpolate
 
 from seisdeblur.arrays import Floats
-from seisdeblur.reports.figures import COLOURS
+from seisdeblur.reports.figures import COLOURS, new_figure
 from seisdeblur.wells.tying.search import PHASES
 from seisdeblur.wells.tying.tie import Ties, WellTie
 from seisdeblur.wells.tying.warp import MOST_VELOCITY_CHANGE
@@ -22,7 +22,7 @@ _MOST_NAMED = 6  # wells in a legend
 def well_panel(tie: WellTie, positions: Floats, scale: float) -> Figure:
     """Logs, synthetic beside seismic, and drift, against the times of the best fit."""
     times = tie.times + tie.moves
-    figure = Figure((11, np.clip(4 + np.ptp(times) / 200, 6, 13)), layout="constrained")
+    figure = new_figure(np.clip(4 + np.ptp(times) / 200, 6, 13))
     velocity, density, impedance, wiggles, drift, change = figure.subplots(
         1, 6, sharey=True, width_ratios=(1, 1, 1, 4, 1.2, 1.2)
     )
@@ -71,7 +71,7 @@ def well_panel(tie: WellTie, positions: Floats, scale: float) -> Figure:
 
 def wavelet_panel(ties: Ties, times: Floats) -> Figure:
     """The wavelet, its amplitude spectrum, and how likely each phase is."""
-    figure = Figure((11, 3.4), layout="constrained")
+    figure = new_figure(3.4)
     shape, spectrum, phase = figure.subplots(1, 3)
     fine = np.linspace(times[0], times[-1], _FINER * len(times))
     shape.plot(fine, interpolate.CubicSpline(times, ties.wavelet)(fine), color=_FITTED)

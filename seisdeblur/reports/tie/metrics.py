@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.reports.invert.metrics import Provenance
+from seisdeblur.reports.circumstances import Provenance
 from seisdeblur.wells.tying.decoys import FALSE_TIES
 from seisdeblur.wells.tying.excerpt import SHORTEST_MS, SHORTEST_SAMPLES
 from seisdeblur.wells.tying.search import PHASES

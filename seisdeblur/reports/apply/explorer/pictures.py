@@ -80,9 +80,9 @@ def _section(assessment: Assessment, horizons: Horizons | None, line: Line, grou
     section = result.section(line, assessment.metrics.uncertainty is not None)
     grid, axis = result.finished.piece.grid(result.source.volume.grid), section.axis
     x = {line.label: line.numbers}
-    if lines := grid.line_numbers():
-        for label, numbers in zip(("Inline", "Crossline"), lines, strict=True):
-            x.setdefault(label, np.broadcast_to(numbers, grid.traces.shape).flat[line.cells])
+    if grid.line_numbers():
+        for label, numbers in zip(("Inline", "Crossline"), grid.numbers_of_cells(), strict=True):
+            x.setdefault(label, numbers.flat[line.cells])
     y, traces, heights = axis.positions[shown[1]], section.traces, {}
     if horizons:
         traces = replace(result, source=horizons.whole).traces(line.cells)

@@ -1,17 +1,26 @@
-"""Outputs that are made when they are read, so that a chunk never holds them all at once."""
+"""Operations that change the outputs of another operation, or add to them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from numpy.typing import NDArray
 
-from seisdeblur.engine.operation import Arrays
+from seisdeblur.engine.operation import Arrays, Operation
+
+
+class Wrapper(Operation):
+    """Declares what the operation inside it declares, until a subclass changes that."""
+
+    def __init__(self, inner: Operation, *added_outputs: str) -> None:
+        self.inner, self.outputs = inner, (*inner.outputs, *added_outputs)
+        self.volume, self.footprint, self.draft = inner.volume, inner.footprint, inner.draft
+        self.recipe, self.facts = inner.recipe, inner.facts
 
 
 class OnDemand(Mapping[str, NDArray[Any]]):
     """The arrays that are `ready`, and `make(name)` for each of `names`, afresh at every reading.
 
-    Unpacking it, as in {**outputs}, makes them all.
+    So a chunk never holds them all at once. Unpacking it, as in {**outputs}, makes them all.
     """
 
     def __init__(

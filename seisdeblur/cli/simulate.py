@@ -1,20 +1,20 @@
 """The command that draws realisations."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from seisdeblur.cli import console
-from seisdeblur.cli.deblurring import with_deblurring_options
+from seisdeblur.cli import console, options
+from seisdeblur.cli.deblurring import deblurring_request
+from seisdeblur.cli.groups import with_groups
 
 if TYPE_CHECKING:
     from seisdeblur.engine.task import Run
     from seisdeblur.jobs.deblurring import Request
 
 
-@with_deblurring_options
+@with_groups(request=deblurring_request, run=options.run_in_shards)
 def simulate(
     request: "Request",
     run: "Run",
@@ -39,13 +39,12 @@ def simulate(
     from seisdeblur.simulation.options import Ensemble
 
     ensemble = Ensemble(count, seed, cutoff)
-    with console.progress("Merging" if run.merge else "Simulating") as progress:
-        metrics = job.simulate(request, folder, ensemble, replace(run, progress=progress))
+    with console.following(run, "Simulating") as run:
+        metrics = job.simulate(request, folder, ensemble, run)
     if run.shard:
         print(f"Finished shard {run.shard} of {folder}")
         return
     if metrics:
         print(*sentences(metrics), sep="\n")
     print(f"Wrote {count} {'realisations' if count > 1 else 'realisation'} in {folder}")
-    if (folder / job.REPORT).exists():
-        print(f"The report is {folder / job.REPORT}")
+    console.print_report(folder / job.REPORT)

@@ -1,0 +1,61 @@
+"""The command that inverts seismic."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option
+
+from seisdeblur.cli import console, options
+from seisdeblur.cli.groups import with_groups
+
+if TYPE_CHECKING:
+    from seisdeblur.engine.task import Run
+    from seisdeblur.io.piece import Limits
+    from seisdeblur.io.volume import ReadOptions
+
+
+@with_groups(limits=options.piece, reading=options.reading_in_time, run=options.run_in_shards)
+def invert(
+    *,
+    seismic: Annotated[
+        Path, Argument(metavar="SEISMIC", help="Post-stack seismic, as SEG-Y or NumPy.")
+    ],
+    target: options.Target,
+    wells: options.Wells = None,
+    background: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The low-frequency model. Default: from the wells."),
+    ] = None,
+    wavelet: Annotated[
+        str | None,
+        Option(
+            metavar="W",
+            help="A file, ricker:HZ or ormsby:F1,F2,F3,F4. Default: estimated at the wells.",
+        ),
+    ] = None,
+    method: Annotated[
+        Literal["bayesian", "sparse-spike", "recursive"], Option(help="The kind of inversion.")
+    ] = "bayesian",
+    noise: Annotated[
+        float | None,
+        Option(
+            metavar="SHARE", help="RMS noise over RMS seismic. Default: from the wells, or 0.2."
+        ),
+    ] = None,
+    uncertainty: options.Uncertainty = None,
+    limits: "tuple[Limits, Limits, Limits]",
+    reading: "ReadOptions",
+    run: "Run",
+) -> None:
+    """Invert seismic for impedance, which `apply` can then deblur."""
+    from seisdeblur.jobs import invert as job
+
+    request = job.Request(
+        seismic, target, method, wells, background, wavelet, noise, uncertainty, reading, limits
+    )
+    with console.following(run, "Inverting") as run:
+        sidecars = job.invert(request, run)
+    if sidecars is None:
+        print(f"Finished shard {run.shard} of {target}")
+    else:
+        console.print_written(target, sidecars.metrics)
