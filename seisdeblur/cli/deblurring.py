@@ -11,7 +11,7 @@ from seisdeblur.cli.options import ClusterOption, ReadingOption
 
 if TYPE_CHECKING:
     from seisdeblur.deblurring.options import DeblurOptions
-    from seisdeblur.io.piece import Limits
+    from seisdeblur.io.piece import Extent
     from seisdeblur.io.volume import ReadOptions
     from seisdeblur.jobs.deblurring import Request
 
@@ -63,7 +63,7 @@ def deblurring_request(
         Path | None,
         Option(metavar="FILE", help="A horizon. What lies below is copied. Both give a map."),
     ] = None,
-    limits: "tuple[Limits, Limits, Limits]",
+    limits: "Extent",
     reading: "ReadOptions",
     like: Annotated[
         Path | None,

@@ -10,7 +10,7 @@ from seisdeblur.cli.groups import with_groups
 
 if TYPE_CHECKING:
     from seisdeblur.engine.task import Run
-    from seisdeblur.io.piece import Limits
+    from seisdeblur.io.piece import Extent
     from seisdeblur.io.volume import ReadOptions
 
 
@@ -43,7 +43,7 @@ def invert(
         ),
     ] = None,
     uncertainty: options.Uncertainty = None,
-    limits: "tuple[Limits, Limits, Limits]",
+    limits: "Extent",
     reading: "ReadOptions",
     run: "Run",
 ) -> None:

@@ -16,7 +16,7 @@ from seisdeblur.shards import MAX_SHARDS, Shard
 
 if TYPE_CHECKING:
     from seisdeblur.engine.task import Run
-    from seisdeblur.io.piece import Limits
+    from seisdeblur.io.piece import Extent
     from seisdeblur.io.volume import ReadOptions
 
 ClusterOption = partial(Option, rich_help_panel="Machine and cluster")
@@ -73,7 +73,7 @@ def piece(
     window: Annotated[
         str | None, PieceOption(metavar="TOP:BASE", help="Only these times or depths.")
     ] = None,
-) -> "tuple[Limits, Limits, Limits]":
+) -> "Extent":
     return (
         parse_limits("--inlines", inlines),
         parse_limits("--crosslines", crosslines),

@@ -34,7 +34,7 @@ class Between(Wrapper):
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         samples = block.core.samples
-        span = self._interval.span(block.core.grid(self.volume.grid).traces, samples)
+        span = self._interval.span(block.core.traces(self.volume), samples)
         if not span:
             for chunk in chunks(block.core, self.volume):
                 yield chunk, self._blended(block, chunk, {}, slice(0, 0))
@@ -52,7 +52,7 @@ class Between(Wrapper):
         """`changed` holds the outputs of the samples `within` the chunk, if there are any."""
         whole, gaps = block.read(self._source, chunk)
         values, null = whole[..., chunk.window], gaps[..., chunk.window]
-        traces = chunk.grid(self.volume.grid).traces
+        traces = chunk.traces(self.volume)
         weights = self._interval.weights(traces, chunk.samples[within])
         inside = np.zeros_like(null)
         inside[..., within] = live = (weights > 0) & ~null[..., within]
@@ -60,7 +60,7 @@ class Between(Wrapper):
         before = values[..., within][tapered]
 
         def left_out(output: Floats) -> Floats:
-            return np.asarray((1 - weights[tapered]) * (output[tapered] - before))
+            return (1 - weights[tapered]) * (output[tapered] - before)
 
         def make(name: str) -> Floats:
             output = nulls.flags_only(values, self.volume.null) if name == "std" else values.copy()

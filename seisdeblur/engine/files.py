@@ -6,7 +6,7 @@ names only when all is done.
 
 import logging
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -47,9 +47,9 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
         state, sums = work.state, Counter[str](work.state.sums)
         state.facts = _distinct([*state.facts, plain(operation.facts)])
         traces = [0, *accumulate(core.n_cells for core in work.stream.cores)]
-        stores: dict[str, Store] = {**outputs, **work.excerpts}
-        for name, slices in work.slices.items():
-            stores[name] = _Both(stores[name], slices) if name in stores else slices
+        stores = defaultdict[str, list[Store]](list)
+        for name, store in (*outputs.items(), *work.excerpts.items(), *work.slices.items()):
+            stores[name].append(store)
         saved = work.save()
         blocks = work.stream.run(stores, work.scratch, threads, task.observer, skip=state.done)
         with closing(blocks):  # after an error too, no thread may write once the claim is gone
@@ -97,7 +97,7 @@ class _Excerpt:
     @classmethod
     def of(cls, task: Task, path: Path, cells: Integers, samples: Integers) -> Self:
         """In the order of the volume's traces, so that a chunk writes runs of both."""
-        traces = task.piece.grid(task.volume.grid).traces.flat[cells]
+        traces = task.piece.traces(task.volume).flat[cells]
         rows = traces.argsort(kind="stable").argsort()
         return cls(cells, samples, rows, NpyStore(path, (len(cells), len(samples))))
 
@@ -109,21 +109,6 @@ class _Excerpt:
 
     def read(self, cells: Integers) -> Floats:
         return self.file.read(self.rows[np.searchsorted(self.cells, cells)])
-
-
-@dataclass(frozen=True)
-class _Both:
-    """Writes to two stores, and reads from the first."""
-
-    first: Store
-    second: Store
-
-    def write(self, cells: Integers, values: Floats) -> None:
-        self.first.write(cells, values)
-        self.second.write(cells, values)
-
-    def read(self, cells: Integers) -> Floats:
-        return self.first.read(cells)
 
 
 class _Work:

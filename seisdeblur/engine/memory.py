@@ -22,7 +22,7 @@ def run_in_memory(
     if tile:
         shapes = [(min(rows, tile), min(columns, tile)) for rows, columns in shapes]
     stream = Stream(operation, piece, piece, shapes)
-    stores = {name: MemoryStore(piece.n_cells, len(piece.samples)) for name in names}
+    stores = {name: [MemoryStore(piece.n_cells, len(piece.samples))] for name in names}
     scratch = MemoryStore(*stream.scratch_shape)
     deque(stream.run(stores, scratch, count_threads(operation, None)), maxlen=0)
-    return [store.values for store in stores.values()]
+    return [store.values for (store,) in stores.values()]

@@ -3,18 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Self
 
-from numpy.typing import NDArray
-
-from seisdeblur.arrays import Floats, Mask
+from seisdeblur.arrays import Array, Floats, Mask
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 
 Pair = tuple[int, int]
 """A number of rows and a number of columns of the grid."""
-Arrays = Mapping[str, NDArray[Any]]
+Arrays = Mapping[str, Array]
 """Outputs by name, each (rows, columns, samples) of one piece."""
 Observer = Callable[[Piece, Arrays], Mapping[str, float]]
 """Sees every finished piece, on its thread. What it returns is summed over the whole run."""
@@ -67,7 +65,7 @@ class Block:
         key = source, part.rows, part.columns
         if key not in self._last_read:
             self._last_read.clear()
-            self._last_read[key] = source.read(part.grid(source.volume.grid).traces)
+            self._last_read[key] = source.read(part.traces(source.volume))
         return self._last_read[key]
 
     def place(self, part: Piece) -> tuple[slice, slice]:

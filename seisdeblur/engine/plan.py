@@ -41,7 +41,7 @@ def chunks(piece: Piece, volume: Volume) -> list[Piece]:
 
 def runs_down(piece: Piece, volume: Volume) -> bool:
     """Whether the file holds the grid column by column, and not row by row."""
-    corner = piece.grid(volume.grid).traces[:64, :64]
+    corner = piece.traces(volume)[:64, :64]
     down, across = (np.count_nonzero(np.abs(np.diff(corner, axis=a)) == 1) for a in (0, 1))
     return bool(down > across)
 

@@ -91,7 +91,7 @@ class Stream:
 
     def run(
         self,
-        stores: Mapping[str, Store],
+        stores: Mapping[str, Sequence[Store]],
         scratch: Store,
         threads: int,
         observer: Observer | None = None,
@@ -118,7 +118,7 @@ class Stream:
         self,
         phase: Phase,
         core: Piece,
-        stores: Mapping[str, Store],
+        stores: Mapping[str, Sequence[Store]],
         scratch: Store,
         observer: Observer | None,
     ) -> Mapping[str, float]:
@@ -133,8 +133,10 @@ class Stream:
         sums = Counter[str]()
         for part, arrays in _computed(self._operation, core, drafts.read):
             cells = self._piece.cells(part.rows, part.columns).ravel()
-            for name, store in stores.items():
-                store.write(cells, arrays[name].reshape(len(cells), -1))
+            for name in stores:
+                values = arrays[name].reshape(len(cells), -1)
+                for store in stores[name]:
+                    store.write(cells, values)
             if observer:
                 sums.update(observer(part, arrays))
         return sums

@@ -1,10 +1,8 @@
 """Operations that change the outputs of another operation, or add to them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
 
-from numpy.typing import NDArray
-
+from seisdeblur.arrays import Array
 from seisdeblur.engine.operation import Arrays, Operation
 
 
@@ -17,18 +15,16 @@ class Wrapper(Operation):
         self.recipe, self.facts = inner.recipe, inner.facts
 
 
-class OnDemand(Mapping[str, NDArray[Any]]):
+class OnDemand(Mapping[str, Array]):
     """The arrays that are `ready`, and `make(name)` for each of `names`, afresh at every reading.
 
     So a chunk never holds them all at once. Unpacking it, as in {**outputs}, makes them all.
     """
 
-    def __init__(
-        self, ready: Arrays, names: Iterable[str], make: Callable[[str], NDArray[Any]]
-    ) -> None:
+    def __init__(self, ready: Arrays, names: Iterable[str], make: Callable[[str], Array]) -> None:
         self._ready, self._names, self._make = ready, dict.fromkeys(names), make
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Array:
         return self._make(name) if name in self._names else self._ready[name]
 
     def __contains__(self, name: object) -> bool:

@@ -30,5 +30,5 @@ def rms(seismic: Masked) -> float:
 
 
 def _sample(seismic: Masked) -> Floats:
-    volume = seismic.volume
-    return seismic.live(volume.grid.traces.flat[sample_cells(Piece.of(volume), volume)])
+    whole = Piece.of(seismic.volume)
+    return seismic.at(whole, sample_cells(whole, seismic.volume))

@@ -1,13 +1,18 @@
-"""The low-frequency model of an inversion, as ln(impedance) on the seismic's grid."""
+"""The low-frequency model of an inversion, as ln(impedance) on the seismic's grid.
+
+From wells, a trace has m(t) = sum_i w_i l_i(t + s_i(t)) / sum_i w_i. l_i is the smoothed ln of the
+log of well i, and s_i the shift in samples to the same bed in that well. The weight w_i is
+1 / (distance^2 + 1/4), for a distance in traces, times the well's `Near.fade`.
+"""
 
 from typing import Protocol
 
 import numpy as np
-from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
+from seisdeblur.physics.filters import local_mean
 from seisdeblur.physics.warping import at_samples, interpolated
 from seisdeblur.wells.crossing import Crossing
 from seisdeblur.wells.structure import Structure
@@ -51,6 +56,7 @@ def from_wells(wells: list[Crossing]) -> Background:
     factor = max(round(_BED_INTERVAL_MS / (volume.axis.interval or 4)), 1)
     structure = Structure.measure(volume, relative_impedance, [w.place for w in wells], factor)
     n_samples, per_knot = volume.axis.n_samples, structure.per_knot
+    samples = np.arange(n_samples, dtype=np.float32)
 
     def background(rows: Integers, columns: Integers) -> Floats:
         near = structure.near_traces(rows, columns)
@@ -58,12 +64,9 @@ def from_wells(wells: list[Crossing]) -> Background:
         weights /= weights.sum(axis=0)
         total = np.zeros((len(rows), n_samples), np.float32)
         for well, shifts, weight in zip(near.wells, near.shifts, weights, strict=True):
-            times = at_samples(shifts, per_knot)[:, :n_samples] + np.arange(
-                n_samples, dtype=np.float32
-            )
-            total += at_samples(weight, per_knot)[:, :n_samples] * interpolated(
-                logs[well[:, 0]], times
-            )
+            in_well = samples + at_samples(shifts, per_knot)[:, :n_samples]
+            carried = interpolated(logs[well[:, 0]], in_well)
+            total += at_samples(weight, per_knot)[:, :n_samples] * carried
         return total
 
     return background
@@ -73,9 +76,6 @@ def smoothed_log(well: Well, volume: Volume) -> Floats:
     """Beyond its ends, the smoothed log keeps its last value."""
     log, width = np.log(well.averaged(volume)), SMOOTHING_MS / (volume.axis.interval or 4)
     known = np.isfinite(log)
-    total, weight = (
-        ndimage.gaussian_filter1d(a, width, mode="constant")
-        for a in (np.where(known, log, 0), known * 1.0)
-    )
+    smooth = local_mean(np.where(known, log, np.nan), width)
     index = np.arange(len(log))
-    return np.asarray(np.interp(index, index[known], total[known] / weight[known]))
+    return np.interp(index, index[known], smooth[known])

@@ -95,7 +95,7 @@ class Invert(Operation):
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         core = block.core
-        traces = core.grid(self.volume.grid).traces.ravel()
+        traces = core.traces(self.volume).ravel()
         read = self._seismic.read(traces)
         values, null = read[0][:, core.window], read[1][:, core.window]
         background = self._background(
@@ -127,7 +127,7 @@ class Invert(Operation):
         if self._method == "bayesian":
             residual = seismic - (background - background[:, :1]) @ self._forward.T
             residual[silent] = 0
-            return np.asarray(background + residual @ self._operator.T)
+            return background + residual @ self._operator.T
         spikes = (
             seismic @ self._operator.T
             if self._method == "recursive"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Array, Floats
 from seisdeblur.errors import SeisdeblurError
 
 _VERTICAL = re.compile(r"(twt|owt|time|depth|tvd|tvdss|samples?|t|z)(?![a-z]).*", re.IGNORECASE)
@@ -28,7 +28,7 @@ def _is_labelled(values: ArrayLike) -> bool:
 class Plain:
     """Arrays whose last axis is vertical."""
 
-    def values(self, name: str, given: ArrayLike) -> np.ndarray[Any, Any]:
+    def values(self, name: str, given: ArrayLike) -> Array:
         """The impedance, or an array that goes with it, as [inline, crossline, sample]."""
         if isinstance(given, np.ma.MaskedArray):
             given = np.ma.filled(given.astype(np.float32), np.nan)
@@ -66,7 +66,7 @@ class Labelled(Plain):
                     f"impedance: its {self._vertical} is not evenly spaced. Resample it first."
                 )
 
-    def values(self, name: str, given: Any) -> np.ndarray[Any, Any]:
+    def values(self, name: str, given: Any) -> Array:
         """A plain array is taken to have the impedance's order of axes."""
         dims = self._like.dims
         if not _is_labelled(given):

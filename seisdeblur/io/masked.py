@@ -46,6 +46,10 @@ class Masked:
         values[null] = np.nan
         return values
 
+    def at(self, piece: Piece, cells: Integers) -> Floats:
+        """(len(cells), len(piece.samples)) at these cells of the piece, NaN where null."""
+        return self.live(piece.traces(self.volume).flat[cells])[:, piece.window]
+
     def along(self, traces: Integers) -> Floats:
         """Sample i of traces[i], as a deviated well meets them; NaN where null."""
         distinct, which = np.unique(traces, return_inverse=True)
@@ -65,7 +69,7 @@ def sample_cells(piece: Piece, *volumes: Volume) -> Integers:
     The transposed grid gives the same traces. Where a lattice finds too few, as in a small
     outline, finer ones are tried.
     """
-    traces = piece.grid(volumes[0].grid).traces
+    traces = piece.traces(volumes[0])
     wanted = int(np.clip(_SAMPLE_VALUES // volumes[0].axis.n_samples, 16, _MOST_TRACES))
     for cells in _lattices(traces.shape, wanted):
         live = cells[traces.flat[cells] >= 0]
@@ -77,7 +81,7 @@ def sample_cells(piece: Piece, *volumes: Volume) -> Integers:
             live = live[np.concatenate(has_data)]
         if len(live) >= min(_ENOUGH_TRACES, wanted // 2):
             break
-    return np.asarray(live[:: len(live) // (2 * wanted) + 1])
+    return live[:: len(live) // (2 * wanted) + 1]
 
 
 def _lattices(shape: tuple[int, ...], count: int) -> Iterator[Integers]:

@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+from numpy.lib.format import read_array_header_1_0, read_array_header_2_0, read_magic
 
-from seisdeblur.arrays import Integers, Mask
+from seisdeblur.arrays import Array, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.records import CHUNK_BYTES, Records
 from seisdeblur.io.volume import Axis, Grid, ReadOptions, Volume, check_size
-
-Array = np.ndarray[Any, Any]
 
 
 class _Counted(Volume):
@@ -59,12 +58,8 @@ class NpyVolume(_Counted):
     def __init__(self, path: Path, options: ReadOptions) -> None:
         try:
             with path.open("rb") as file:
-                old = np.lib.format.read_magic(file) == (1, 0)
-                read_header = (
-                    np.lib.format.read_array_header_1_0
-                    if old
-                    else np.lib.format.read_array_header_2_0
-                )
+                is_first_version = read_magic(file) == (1, 0)
+                read_header = read_array_header_1_0 if is_first_version else read_array_header_2_0
                 shape, fortran, dtype = read_header(file)
                 offset = file.tell()
         except (ValueError, SyntaxError, TypeError, tokenize.TokenError) as error:

@@ -10,6 +10,8 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.volume import Grid, Volume
 
 Limits = tuple[float, float] | None
+Extent = tuple[Limits, Limits, Limits]
+"""The inlines, crosslines and window that the user asked for."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Piece:
             _within(volume, "--crosslines", volume.grid.crosslines, crosslines),
             _within(volume, "--window", volume.axis.positions, window),
         )
-        if piece.grid(volume.grid).traces.max() < 0:
+        if piece.traces(volume).max() < 0:
             raise SeisdeblurError(
                 f"{volume.name}: has no traces in that piece. Widen --inlines or --crosslines."
             )
@@ -66,6 +68,10 @@ class Piece:
             whole.numbered,
             None if whole.path is None else whole.path[columns],
         )
+
+    def traces(self, volume: Volume) -> Integers:
+        """(len(rows), len(columns)): the numbers of its traces in the volume; -1 at a hole."""
+        return volume.grid.traces[as_slice(self.rows), as_slice(self.columns)]
 
     def cells(self, rows: range, columns: range) -> Integers:
         """(len(rows), len(columns)): the cells at these rows and columns of the whole grid."""

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.arrays import Array, Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.placement import Placement
@@ -40,6 +40,11 @@ class Axis:
     interval: float | None = None
     start: float = 0.0
     domain: Domain = "time"
+
+    @property
+    def step(self) -> float:
+        """From one position to the next."""
+        return self.interval or 1
 
     @property
     def positions(self) -> Floats:
@@ -116,7 +121,7 @@ class Grid:
     def cells_of(self, traces: Integers) -> Integers:
         """(n, 2): the row and column of each of (n,) traces."""
         cells = np.argwhere(np.isin(self.traces, traces))
-        return np.asarray(cells[_nearest(self.traces[cells[:, 0], cells[:, 1]], traces)])
+        return cells[_nearest(self.traces[cells[:, 0], cells[:, 1]], traces)]
 
 
 def _nearest(numbers: Integers, wanted: Integers) -> Integers:
@@ -185,7 +190,7 @@ class Volume(ABC):
         return values, null
 
     @abstractmethod
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         """A new array of (n, n_samples) at the stored precision, and (n,) dead-trace flags."""
 
     def delays(self, traces: Integers) -> Floats:

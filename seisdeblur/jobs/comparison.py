@@ -8,16 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from matplotlib.figure import Figure
 from torch import Tensor
 
 from seisdeblur.arrays import Floats
-from seisdeblur.files import replacing
+from seisdeblur.files import write_bytes
 from seisdeblur.jobs.evaluate import deblurred
 from seisdeblur.models.file import Model, load_model
-from seisdeblur.paper.comparison import N_DRAWS, TITLES, Score
+from seisdeblur.paper.experiments import N_DRAWS, TITLES, Score
 from seisdeblur.paper.figure import paper_figure, samples_figure
-from seisdeblur.paper.methods.interpolation import interpolated
+from seisdeblur.paper.methods.method import interpolated
 from seisdeblur.paper.methods.raisr import RAISR
 from seisdeblur.paper.methods.recursive import PixelRecursive
 from seisdeblur.paper.methods.srcnn import SRCNN
@@ -64,7 +63,7 @@ def compare_methods(
         scores[name] = Score(*_means(sharp.numpy(), result), ms_per_image, seconds)
 
     rows = [{title: stack[turns] for title, stack in images.items()} for turns in range(4)]
-    _write(paper_figure(rows), folder / "methods.png")
+    write_bytes(folder / "methods.png", png(paper_figure(rows)))
     return scores
 
 
@@ -79,7 +78,7 @@ def draw_samples(
         with repeatable(training.seed), torch.no_grad():
             samples = recursive.samples(blurred[:1], _SAMPLES_IN_SPREAD)[:, 0]
         rows[name] = (sharp[0].numpy(), blurred[0].numpy(), samples.numpy())
-    _write(samples_figure(rows), folder / "samples.png")
+    write_bytes(folder / "samples.png", png(samples_figure(rows)))
 
 
 def _trained(
@@ -103,8 +102,3 @@ def _means(sharp: Floats, result: Floats) -> tuple[float, float]:
     """The mean RMSE and the mean FFTI of the images, as `evaluate` gives them."""
     scores = np.array([[rmse(*pair), ffti(*pair)] for pair in zip(sharp, result, strict=True)])
     return float(scores[:, 0].mean()), float(scores[:, 1].mean())
-
-
-def _write(figure: Figure, path: Path) -> None:
-    with replacing(path) as temporary:
-        temporary.write_bytes(png(figure))

@@ -19,7 +19,7 @@ from seisdeblur.engine.task import Run
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked
-from seisdeblur.io.piece import Limits, Piece
+from seisdeblur.io.piece import Extent, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.views.relabelled import Relabelled
 from seisdeblur.io.volume import ReadOptions, Volume
@@ -42,7 +42,7 @@ class Request:
     model: str = "general"
     options: DeblurOptions = field(default_factory=DeblurOptions)
     reading: ReadOptions = field(default_factory=ReadOptions)
-    limits: tuple[Limits, Limits, Limits] = (None, None, None)  # inlines, crosslines, window
+    limits: Extent = (None, None, None)
     like: Path | None = None
     truth: Path | None = None
     wells: Path | None = None

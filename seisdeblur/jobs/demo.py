@@ -9,7 +9,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.engine.task import Run
-from seisdeblur.files import claim_output, replacing, write_text
+from seisdeblur.files import claim_output, replacing, write_bytes, write_text
 from seisdeblur.io.segy.store import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.jobs.apply import apply
@@ -50,8 +50,7 @@ def demo(folder: Path, run: Run) -> tuple[Path, Outcome[Assessment]]:
     assert outcome is not None  # it is no shard
     if outcome.assessment:
         figure = figures.side_by_side(outcome.assessment.section, np.s_[0:200, 0:128])
-        with replacing(picture) as temporary:
-            temporary.write_bytes(png(figure))
+        write_bytes(picture, png(figure))
     return target, outcome
 
 

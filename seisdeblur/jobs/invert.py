@@ -17,7 +17,7 @@ from seisdeblur.inversion.amplitudes import without_wild_samples
 from seisdeblur.inversion.operation import LONGEST_TRACE, Invert, InvertRecipe, Method, count_faults
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked, sample_cells
-from seisdeblur.io.piece import Limits, Piece
+from seisdeblur.io.piece import Extent, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding, warn_about
@@ -45,7 +45,7 @@ class Request:
     noise: float | None = None
     uncertainty: Path | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
-    limits: tuple[Limits, Limits, Limits] = (None, None, None)
+    limits: Extent = (None, None, None)
 
     @property
     def targets(self) -> dict[str, Path]:
@@ -150,13 +150,13 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
     else:
         calibrated = calibration.from_seismic(seismic, wavelet, request.noise)
     if request.background:
-        model = open_aligned(request.background, request.reading, volume)
-        trend = background.from_file(model)
-        warnings += model.warnings + _gaps(request.background, trend, seismic, piece, sample)
+        aligned = open_aligned(request.background, request.reading, volume)
+        model = background.from_file(aligned)
+        warnings += aligned.warnings + _gaps(request.background, model, seismic, piece, sample)
     else:
-        trend = background.from_wells(tied)
+        model = background.from_wells(tied)
     warnings += calibrated.warnings
-    return _Inputs(seismic, piece, sample, wells, trend, calibrated, files, warnings)
+    return _Inputs(seismic, piece, sample, wells, model, calibrated, files, warnings)
 
 
 def _untied(wells: list[Well]) -> list[str]:
@@ -170,13 +170,13 @@ def _untied(wells: list[Well]) -> list[str]:
 
 
 def _gaps(
-    path: Path, trend: background.Background, seismic: Masked, piece: Piece, sample: Integers
+    path: Path, model: background.Background, seismic: Masked, piece: Piece, sample: Integers
 ) -> list[str]:
     """Refuse a background that misses the piece, and warn of one that misses part of it."""
     rows, columns = np.divmod(sample, len(piece.columns))
     cells = rows + piece.rows.start, columns + piece.columns.start
-    live = ~seismic.read(seismic.volume.grid.traces[cells])[1][:, piece.window]
-    share = (live & ~np.isnan(trend(*cells)[:, piece.window])).sum() / max(live.sum(), 1)
+    live = ~np.isnan(seismic.at(piece, sample))
+    share = (live & ~np.isnan(model(*cells)[:, piece.window])).sum() / max(live.sum(), 1)
     if share < 0.001:
         raise SeisdeblurError(
             f"{path}: has no positive values where the seismic has data, in the piece and window "

@@ -40,7 +40,7 @@ def write_map(
             table = np.hstack([np.stack(list(part.values()), axis=-1) for part in parts])
             if not kept:
                 file.write(",".join(titles) + "\n")
-            present = band.grid(inside.volume.grid).traces >= 0
+            present = band.traces(inside.volume) >= 0
             formats = [f"%.{_DIGITS.get(title, 8)}g" for title in titles]
             np.savetxt(file, table[present], formats, delimiter=",")
             kept.append(table[np.isin(band.rows, rows)][:, columns - piece.columns.start])

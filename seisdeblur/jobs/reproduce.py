@@ -10,13 +10,12 @@ from typing import Any
 
 from seisdeblur.config import Config
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.files import replacing, write_text
+from seisdeblur.files import write_bytes, write_text
 from seisdeblur.jobs.comparison import compare_methods, draw_samples
 from seisdeblur.jobs.evaluate import deblurred, evaluate
 from seisdeblur.machine import allocated_cores, reuse_memory
 from seisdeblur.models.file import load_model
-from seisdeblur.paper.comparison import Score, comparison_table
-from seisdeblur.paper.experiments import EXPERIMENTS, result_tables
+from seisdeblur.paper.experiments import EXPERIMENTS, Score, comparison_table, result_tables
 from seisdeblur.paper.figure import paper_figure
 from seisdeblur.records import plain
 from seisdeblur.reports.page import png
@@ -42,14 +41,9 @@ class _Workshop:
             "geology": base.geology.model_copy(update=EXPERIMENTS[experiment].changes),
             "seed": base.seed + 1000 * ["train", "test", "pool"].index(purpose),
         }
-        config = base.model_copy(
-            update=changes
-            | (
-                {"pairs": 1, "validation_pairs": 4 * base.validation_pairs}
-                if purpose == "test"
-                else {}
-            )
-        )
+        if purpose == "test":
+            changes |= {"pairs": 1, "validation_pairs": 4 * base.validation_pairs}
+        config = base.model_copy(update=changes)
         if not path.exists():
             build_dataset(config, path)
         with Dataset(path) as dataset:
@@ -61,14 +55,9 @@ class _Workshop:
 
     def model(self, name: str, data: Path, init: str | None = None, **changes: Any) -> str:
         log.info("The paper's network: %s", name)
-        train(
-            self.config.model,
-            self.config.training.model_copy(update=changes),
-            data,
-            self.folder / "runs" / name,
-            init=init,
-        )
-        return str(self.folder / "runs" / name / MODEL_FILE)
+        training, run = self.config.training.model_copy(update=changes), self.folder / "runs" / name
+        train(self.config.model, training, data, run, init=init)
+        return str(run / MODEL_FILE)
 
 
 def reproduce(config: Config, folder: Path, paper_only: bool = False) -> str:
@@ -162,5 +151,4 @@ def _draw(test: Path, models: dict[str, str], path: Path) -> None:
         }
         for sharp, blurred in pairs
     ]
-    with replacing(path) as temporary:
-        temporary.write_bytes(png(paper_figure(rows)))
+    write_bytes(path, png(paper_figure(rows)))

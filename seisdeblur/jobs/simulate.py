@@ -60,7 +60,7 @@ def simulate(request: Request, folder: Path, ensemble: Ensemble, run: Run) -> Me
     def assess_drawn(result: Result, views: Views, known: Circumstances) -> Assessment:
         return assess(Drawn(result, ensemble.names, ensemble.seed, ensemble.cutoff), views, known)
 
-    measure = partial(_map_columns, finished, ensemble, inputs.measured.volume.axis.interval or 1)
+    measure = partial(_map_columns, finished, ensemble, inputs.measured.volume.axis.step)
     first = targets[ensemble.names[0]]
     outcome = describe(first, sidecars, inputs, finished, run, measure, assess_drawn, _render)
     return outcome.assessment.metrics if outcome.assessment else None
@@ -85,9 +85,8 @@ def _run(inputs: Inputs, targets: dict[str, Path], ensemble: Ensemble, run: Run)
 
 def _unlike_the_input(cutoff: float | None, inputs: Inputs) -> list[str]:
     """A cut-off in another unit is better noticed before the work."""
-    source, piece = inputs.measured, inputs.piece
-    values = source.live(piece.grid(source.volume.grid).traces.flat[inputs.views.sample])
-    low, high = np.nanquantile(values[:, piece.window], [0, 1]).tolist()
+    values = inputs.measured.at(inputs.piece, inputs.views.sample)
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if cutoff is None or low <= cutoff <= high:
         return []
     return [

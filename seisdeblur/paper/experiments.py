@@ -1,7 +1,23 @@
-"""The paper's experiments, and the tables of their results. `jobs.reproduce` runs them."""
+"""The paper's experiments, the methods that it is compared with, and the tables of results.
+
+`jobs.reproduce` and `jobs.comparison` measure them.
+"""
 
 from dataclasses import dataclass
 from typing import Any
+
+N_DRAWS = 8
+"""The samples of the recursive model in its mean."""
+TITLES = {
+    "blurred": "Blurred",
+    "interpolation": "Interpolation",
+    "raisr": "RAISR",
+    "srcnn": "SRCNN",
+    "recursive": "Recursive sample",
+    "recursive-mean": f"Mean of {N_DRAWS} samples",
+    "paper": "Paper's network",
+    "wedge": "wedge",
+}
 
 
 @dataclass(frozen=True)
@@ -31,29 +47,42 @@ def table(*rows: list[Any]) -> str:
 
 
 def result_tables(results: dict[str, Any]) -> str:
-    def means(row: dict[str, Any], score: str) -> list[float]:
-        return [
-            row["paper"][f"{score}_before"]["mean"],
-            *(row[key][f"{score}_after"]["mean"] for key in ("paper", "wedge")),
-        ]
-
-    errors = [[name, *means(row, "rmse")] for name, row in results["experiments"].items()]
-    for row in errors:
-        row.insert(2, results["experiments"][row[0]]["printed_rmse"])
     trained = ["Paper's network, trained here", "wedge"]
-    return "\n".join(
-        [
-            table(["Mean RMSE", "Blurred", "Printed in the paper", *trained], *errors),
-            table(
-                ["Mean FFTI", "Blurred", *trained],
-                *([name, *means(row, "ffti")] for name, row in results["experiments"].items()),
-            ),
-            table(
-                ["Retraining", "Mean RMSE", "Worst tenth"],
-                *(
-                    [name, row["rmse_after"]["mean"], row["rmse_of_worst"]]
-                    for name, row in results["retraining"].items()
-                ),
-            ),
-        ]
+    errors: list[list[Any]] = [["Mean RMSE", "Blurred", "Printed in the paper", *trained]]
+    spectra: list[list[Any]] = [["Mean FFTI", "Blurred", *trained]]
+    for name, row in results["experiments"].items():
+        before, *after = _means(row, "rmse")
+        errors.append([name, before, row["printed_rmse"], *after])
+        spectra.append([name, *_means(row, "ffti")])
+    retraining = [["Retraining", "Mean RMSE", "Worst tenth"]]
+    for name, row in results["retraining"].items():
+        retraining.append([name, row["rmse_after"]["mean"], row["rmse_of_worst"]])
+    return "\n".join(table(*rows) for rows in (errors, spectra, retraining))
+
+
+def _means(row: dict[str, Any], score: str) -> list[float]:
+    after = [row[model][f"{score}_after"]["mean"] for model in ("paper", "wedge")]
+    return [row["paper"][f"{score}_before"]["mean"], *after]
+
+
+@dataclass(frozen=True)
+class Score:
+    """Means over the images. Times are those of the processor, and None where none was taken."""
+
+    rmse: float
+    ffti: float
+    ms_per_image: float | None
+    training_seconds: float | None
+
+
+def comparison_table(scores: dict[str, Score]) -> str:
+    def time(value: float | None, decimals: int) -> str:
+        return "" if value is None else f"{value:.{decimals}f}"
+
+    return table(
+        ["Method", "Mean RMSE", "Mean FFTI", "CPU ms an image", "CPU s to train"],
+        *(
+            [TITLES[name], s.rmse, s.ffti, time(s.ms_per_image, 2), time(s.training_seconds, 0)]
+            for name, s in scores.items()
+        ),
     )

@@ -136,9 +136,8 @@ def _by_dips(traces: Floats, neighbours: Floats, shifts: Floats, gap: int) -> Fl
     """The shifts of traces, from those of their neighbours `gap` traces away."""
     most = int(min(_STEEPEST * gap + 1, _MOST_THROW))
     dips = warping.best_shifts(traces, neighbours, np.zeros_like(shifts), most, _DIP)
-    return dips + warping.interpolated(
-        shifts, np.arange(shifts.shape[1]) + dips / warping.SAMPLES_PER_KNOT
-    )
+    knots_met = np.arange(shifts.shape[1]) + dips / warping.SAMPLES_PER_KNOT
+    return dips + warping.interpolated(shifts, knots_met)
 
 
 def _between(lattice: Integers, wanted: Integers) -> list[tuple[Integers, Floats]]:

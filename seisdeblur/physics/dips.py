@@ -1,5 +1,8 @@
 """The local dips of beds, and where they lead over a few dozen traces.
 
+A bed that sinks by p samples a trace obeys u_x + p u_t = 0, where u is the vertical difference of
+ln(impedance), x counts traces and t samples. p is fitted by least squares in a Gaussian window.
+
 Everything here is local, so any part of a volume gets the dips that the whole would give it. Unlike
 `beds`, it does not cross faults. Values are held at the knots of `warping`.
 """
@@ -31,9 +34,8 @@ def local_dips(values: Floats, factor: int) -> Floats:
         coarse grid. They are 0 where there is no data.
     """
     coarse = coarsened(values, factor)
-    coarse = np.pad(
-        coarse, ((0, 0), (0, 0), (0, -coarse.shape[-1] % SAMPLES_PER_KNOT)), constant_values=np.nan
-    )
+    to_whole_knots = -coarse.shape[-1] % SAMPLES_PER_KNOT
+    coarse = np.pad(coarse, ((0, 0), (0, 0), (0, to_whole_knots)), constant_values=np.nan)
     steps = np.diff(coarse, append=np.float32(np.nan))  # u, which is free of the trend
     slopes = np.full_like(steps, np.nan)  # u_t, to fourth order: less would steepen every dip
     near, far = steps[..., 3:-1] - steps[..., 1:-3], steps[..., 4:] - steps[..., :-4]

@@ -29,12 +29,10 @@ class Regression:
         n_taps, margin = 2 * half_length + 1, half_length // 3
         gram, target, energy, count = np.zeros((n_taps, n_taps)), np.zeros(n_taps), 0.0, 0
         for series, trace in zip(reflectivity, seismic, strict=True):
-            windows = sliding_window_view(
-                np.pad(series.astype(float), half_length, constant_values=np.nan), n_taps
-            )
-            usable = np.isfinite(
-                trace + windows[:, half_length - margin : half_length + margin + 1].sum(axis=1)
-            )
+            padded = np.pad(series.astype(float), half_length, constant_values=np.nan)
+            windows = sliding_window_view(padded, n_taps)
+            middle = windows[:, half_length - margin : half_length + margin + 1]
+            usable = np.isfinite(trace + middle.sum(axis=1))
             rows, data = np.nan_to_num(windows[usable, ::-1]), trace[usable].astype(float)
             gram += rows.T @ rows
             target += rows.T @ data
@@ -43,16 +41,13 @@ class Regression:
 
     def residual(self, wavelet: Floats) -> float:
         """|d - R w|^2."""
-        return max(
-            float(self.energy - 2 * wavelet @ self.target + wavelet @ self.gram @ wavelet),
-            1e-12 * self.energy,
-        )
+        squares = self.energy - 2 * wavelet @ self.target + wavelet @ self.gram @ wavelet
+        return max(float(squares), 1e-12 * self.energy)
 
     def correlation(self, wavelet: Floats) -> float:
         """Of the modelled seismic with the real one. The wavelet's scale does not matter."""
-        return float(
-            wavelet @ self.target / np.sqrt(self.energy * (wavelet @ self.gram @ wavelet) + 1e-300)
-        )
+        modelled_energy = wavelet @ self.gram @ wavelet
+        return float(wavelet @ self.target / np.sqrt(self.energy * modelled_energy + 1e-300))
 
     def misfit(self, wavelet: Floats) -> float:
         """The RMS residual as a share of the RMS seismic."""
@@ -89,10 +84,8 @@ def fit_scale_and_shift(
     padded = np.pad(wavelet, (len(regression.target) - len(wavelet)) // 2)
     shifts = np.arange(-max_shift, max_shift + 0.01, 0.05)
     candidates = np.stack([rotated(padded, delay=shift) for shift in shifts])
-    matched, power = (
-        candidates @ regression.target,
-        ((candidates @ regression.gram) * candidates).sum(axis=1) + 1e-300,
-    )
+    matched = candidates @ regression.target
+    power = ((candidates @ regression.gram) * candidates).sum(axis=1) + 1e-300
     best = int(np.argmax(matched**2 / power))
     scale = float(matched[best] / power[best])
     return scale * candidates[best], scale, float(shifts[best])
@@ -108,19 +101,16 @@ def gibbs_wavelet(
     """
     n_taps = len(regression.target)
     taper = np.hanning(n_taps + 2)[1:-1]
-    prior = np.outer(taper, taper) * linalg.toeplitz(
-        np.exp(-((np.arange(n_taps) / smoothness) ** 2))
-    )
+    correlation = np.exp(-((np.arange(n_taps) / smoothness) ** 2))
+    prior = np.outer(taper, taper) * linalg.toeplitz(correlation)
     variances, basis = linalg.eigh(prior)
     basis = basis * np.sqrt(np.maximum(variances, 0))
     # In this basis the prior is white and the likelihood diagonal, so a draw costs almost nothing.
     information, rotation = linalg.eigh(basis.T @ regression.gram @ basis)
     basis, information = basis @ rotation, np.maximum(information, 0)
     target = basis.T @ regression.target
-    noise, size = (
-        regression.energy / regression.count,
-        regression.energy / (information.sum() + 1e-300),
-    )
+    noise = regression.energy / regression.count
+    size = regression.energy / (information.sum() + 1e-300)
     floor, samples = 0.1 * size, []
     for _ in range(draws + draws // 4):
         precision = information / noise + 1 / size
@@ -152,7 +142,7 @@ def without_damping(
     def power(traces: Floats) -> Floats:
         spectra = fft.rfft(np.nan_to_num(traces.astype(float)) * taper, n)
         total = (np.abs(spectra) ** 2).sum(axis=0) + 1e-300
-        return np.asarray(ndimage.gaussian_filter1d(total, n / len(wavelet) / 2))
+        return ndimage.gaussian_filter1d(total, n / len(wavelet) / 2)
 
     rock, data, spectrum = power(reflectivity), power(seismic), fft.rfft(wavelet, n)
     middle = np.abs(spectrum) ** 2 / np.abs(spectrum).max() ** 2
@@ -161,4 +151,4 @@ def without_damping(
     law *= np.average(rock / law, weights=middle**2)
     noise = np.quantile(data, 0.25)
     scale = np.sqrt(np.minimum(rock / law, 1) * np.maximum(1 - noise / data, 0))
-    return np.asarray(fft.irfft(spectrum * (middle + (1 - middle) * scale), n)[: len(wavelet)])
+    return fft.irfft(spectrum * (middle + (1 - middle) * scale), n)[: len(wavelet)]

@@ -1,4 +1,8 @@
-"""Zero-phase filters. Frequencies are in cycles per sample."""
+"""Zero-phase filters, down traces of (..., n_samples) unless an axis is named.
+
+A filter is y = IDCT(H DCT(x)) for a real response H(f), which mirrors the edges of a trace and
+moves nothing in time. Frequencies f are in cycles per sample: Hz times the interval in seconds.
+"""
 
 import numpy as np
 import scipy

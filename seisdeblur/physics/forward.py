@@ -1,6 +1,10 @@
 """The convolutional model d = G m, with m = ln(impedance) and G = 1/2 S D.
 
-D differences and S convolves with the wavelet (Buland and Omre, 2003).
+D differences and S convolves with the wavelet (Buland and Omre, 2003). m and the seismic d are
+(..., n_samples) on one grid, and d is in the wavelet's units.
+
+>>> reflectivity(np.log([4000.0, 4000.0, 6000.0, 6000.0])).round(2).tolist()
+[0.0, 0.2, 0.0, 0.0]
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Post-stack inversions for m = ln(impedance).
+"""Post-stack inversions: from seismic d = G m + noise to m = ln(impedance).
 
 Traces are (n_traces, n_samples). `forward` is the matrix G of `physics.forward`, and
 `background` is the low-frequency model, in the units of m.
@@ -14,7 +14,7 @@ from seisdeblur.physics.filters import butterworth, cosine_frequencies
 def prior_covariance(n_samples: int, std: float, length: float, power: float = 1.0) -> Floats:
     """Cm[i, j] = std^2 exp(-(|i - j| / length)^power), with the length in samples."""
     decay = np.minimum((np.arange(n_samples) / length) ** power, 30)
-    return np.asarray(linalg.toeplitz(std**2 * np.exp(-decay)))
+    return linalg.toeplitz(std**2 * np.exp(-decay))
 
 
 class Bayesian:
@@ -43,11 +43,11 @@ class Bayesian:
     def mean(self, seismic: Floats, background: Floats) -> Floats:
         residual = seismic - background @ self._forward.T
         weights = linalg.cho_solve(self._factor, residual.T, check_finite=False)
-        return np.asarray(background + weights.T @ self._cross)
+        return background + weights.T @ self._cross
 
     def gain(self) -> Floats:
         """K, of shape (n_samples, n_samples). One K serves any number of traces."""
-        return np.asarray(linalg.cho_solve(self._factor, self._cross).T)
+        return linalg.cho_solve(self._factor, self._cross).T
 
     def std(self) -> Floats:
         """The posterior standard deviation of m at each sample, the same for every trace."""
@@ -94,4 +94,4 @@ def recursive(reflectivity: Floats, background: Floats, crossover: float) -> Flo
     """
     integral = 2 * (np.cumsum(reflectivity, axis=-1) - reflectivity)
     low = butterworth(cosine_frequencies(integral.shape[-1]), crossover, order=4)
-    return np.asarray(integral + fft.idct(fft.dct(background - integral) * low))
+    return integral + fft.idct(fft.dct(background - integral) * low)

@@ -1,4 +1,14 @@
-"""Simple kriging of very many small systems at once."""
+"""Simple kriging of very many small systems at once.
+
+A field of zero mean is estimated at a target from n data z_i as sum_i w_i z_i, with the weights of
+least expected squared error: (C + diag(e)) w = c. Variances are in units of the field's own.
+
+Two data that know nothing of each other, each with an error as large as the field:
+
+>>> import numpy as np
+>>> kriging_weights(np.eye(2), np.array([0.8, 0.2]), np.ones(2)).tolist()
+[0.4, 0.1]
+"""
 
 from seisdeblur.arrays import Floats
 

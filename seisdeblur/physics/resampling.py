@@ -1,4 +1,13 @@
-"""Between a volume's samples and a grid that is coarser by a whole factor."""
+"""Between a volume's samples and a grid that is coarser by a whole factor k.
+
+    coarse[j] = mean(fine[k j : k j + k])
+    fine[i]   = sum_j L((i + 1/2) / k - 1/2 - j) coarse[j]
+
+L is a Lanczos kernel, scaled so that its weights sum to 1. Traces are (..., n_samples).
+
+>>> coarsened(np.array([1.0, 3.0, 5.0, 7.0, 9.0]), 2).tolist()
+[2.0, 6.0, nan]
+"""
 
 import numpy as np
 from scipy import ndimage
@@ -11,7 +20,7 @@ REACH = 4
 
 def lanczos(distance: Floats, lobes: int) -> Floats:
     """The kernel sinc(d) sinc(d / lobes), for a distance d in samples; 0 from `lobes` on."""
-    return np.asarray(np.sinc(distance) * np.sinc(distance / lobes) * (np.abs(distance) < lobes))
+    return np.sinc(distance) * np.sinc(distance / lobes) * (np.abs(distance) < lobes)
 
 
 def coarsened(values: Floats, factor: int) -> Floats:

@@ -1,4 +1,9 @@
-"""Spectra of traces that hold nulls, as NaN. Frequencies are in cycles per sample."""
+"""Spectra of traces of (n_traces, n_samples) that hold nulls, as NaN.
+
+The power of the reflectivity is P(f) = sum |FFT(w dx)|^2 / sum w^2, summed over the traces. dx is
+the difference between vertical neighbours, and w a taper that falls to 0 at nulls and at the ends.
+Frequencies f are in cycles per sample, and P in the square of the traces' unit.
+"""
 
 import numpy as np
 from scipy import fft, ndimage
@@ -12,9 +17,8 @@ def edge_taper(null: Mask, ramp: int) -> Floats:
     """0 at nulls and above the first sample, rising to 1 over `ramp` samples down each trace."""
     index = np.arange(null.shape[-1], dtype=np.float32)
     above = index - np.maximum.accumulate(np.where(null, index, -1), axis=-1)
-    below = (
-        np.minimum.accumulate(np.where(null, index, np.inf)[..., ::-1], axis=-1)[..., ::-1] - index
-    )
+    upwards = np.where(null, index, np.inf)[..., ::-1]
+    below = np.minimum.accumulate(upwards, axis=-1)[..., ::-1] - index
     rising, falling = (np.sin(np.minimum(d / ramp, 1) * (np.pi / 2)) for d in (above, below))
     return np.asarray((rising * falling) ** 2)
 
@@ -37,9 +41,8 @@ def reflectivity_power(traces: Floats) -> tuple[Floats, Floats]:
     run = counts.sum() / max(int((counts > 0).sum()), 1)
     differences, taper = tapered_differences(traces, ramp=int(np.clip(run / 4, 1, 64)))
     n = fft.next_fast_len(max(n_samples, 512), real=True)
-    power = (np.abs(fft.rfft(differences.astype(float), n)) ** 2).sum(axis=0) / (
-        (taper**2).sum() + 1e-20
-    )
+    energy = (np.abs(fft.rfft(differences.astype(float), n)) ** 2).sum(axis=0)
+    power = energy / ((taper**2).sum() + 1e-20)
     return fft.rfftfreq(n), ndimage.gaussian_filter1d(power, 0.004 * n, mode="mirror")
 
 

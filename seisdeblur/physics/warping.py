@@ -1,7 +1,13 @@
 """Matching two traces bed by bed, by dynamic warping with a cost that allows for faults.
 
 A shift s at time t says that the trace shows there what its reference shows at t + s. Shifts are
-held at knots: one in the middle of each run of `SAMPLES_PER_KNOT` samples.
+held at knots: one in the middle of each run of `SAMPLES_PER_KNOT` samples. Traces are
+(n, n_samples), and shifts (n, n_knots) in samples. Over the knots k, the best shifts minimise
+
+    sum_k  min(pull (s_k - expected_k)^2, release)
+         + min(strain |s_k - s_(k-1)|, fault)  -  match_k(s_k),
+
+where the match is a correlation of the two traces in a window about the knot.
 """
 
 from dataclasses import dataclass
@@ -85,7 +91,7 @@ def best_shifts(
 def smoothed_between_faults(shifts: Floats) -> Floats:
     """Smooth (n, n_knots) down the knots, but keep their jumps."""
     steps = np.diff(shifts, prepend=shifts[:, :1], append=shifts[:, -1:])
-    return np.asarray(shifts + np.diff(steps * np.exp(-((steps / _BEND) ** 2))) / 4)
+    return shifts + np.diff(steps * np.exp(-((steps / _BEND) ** 2))) / 4
 
 
 def interpolated(values: Floats, places: Floats) -> Floats:
@@ -131,7 +137,7 @@ class FineCurves:
     def at(self, places: tuple[Integers, Floats]) -> Floats:
         index, fraction = places
         above, below = self._values.take(index), self._values[1:].take(index)
-        return np.asarray(above + fraction * (below - above))
+        return above + fraction * (below - above)
 
 
 def _matches(traces: Floats, references: Floats, first: Integers, n_lags: int) -> Floats:

@@ -16,7 +16,7 @@ def ricker(peak: float | Floats, half_length: int) -> Floats:
         (2 * half_length + 1,), or one such row for each of several peak frequencies.
     """
     a = (np.pi * np.multiply.outer(peak, np.arange(-half_length, half_length + 1))) ** 2
-    return np.asarray((1 - 2 * a) * np.exp(-np.minimum(a, 30)))
+    return (1 - 2 * a) * np.exp(-np.minimum(a, 30))
 
 
 def ormsby(corners: Floats, half_length: int) -> Floats:
@@ -38,4 +38,4 @@ def rotated(wavelet: Floats, phase: float = 0.0, delay: float = 0.0) -> Floats:
     n_taps = wavelet.shape[-1]
     n = fft.next_fast_len(2 * n_taps)
     turn = np.exp(1j * (phase - 2 * np.pi * fft.rfftfreq(n) * delay))
-    return np.asarray(fft.irfft(fft.rfft(wavelet, n) * turn, n)[..., :n_taps])
+    return fft.irfft(fft.rfft(wavelet, n) * turn, n)[..., :n_taps]

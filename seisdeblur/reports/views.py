@@ -9,7 +9,7 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine.task import Finished, Slices
 from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.volume import Axis
+from seisdeblur.io.volume import Axis, Volume
 from seisdeblur.readers.horizons.interval import Interval
 from seisdeblur.reports.lines import (
     Line,
@@ -90,15 +90,14 @@ class Views:
     def sample_of(source: Masked, piece: Piece) -> Integers:
         """Cells spread over the piece; none if it holds no live sample."""
         cells = sample_cells(piece, source.volume)
-        traces = piece.grid(source.volume.grid).traces.flat[cells]
+        traces = piece.traces(source.volume).flat[cells]
         is_null = (source.read(trace)[1][:, piece.window].all() for trace in traces[:, None])
         return cells[:0] if all(is_null) else cells
 
     @classmethod
     def around(cls, sample: Integers, source: Masked, piece: Piece, wells: list[Crossing]) -> Self:
         grid = piece.grid(source.volume.grid)
-        null = source.read(grid.traces.flat[sample])[1][:, piece.window]
-        live = np.flatnonzero(~null.all(axis=0))
+        live = np.flatnonzero(~np.isnan(source.at(piece, sample)).all(axis=0))
         return cls(
             sample,
             central_line(int(sample[len(sample) // 2]), grid, piece),
@@ -130,24 +129,27 @@ class Result:
     finished: Finished
     truth: Masked | None = None
 
-    def at(self, volume: Masked, cells: Integers) -> Floats:
-        """Any volume on the input's grid, at these cells and in the window; NaN where null."""
-        piece = self.finished.piece
-        return volume.live(piece.grid(volume.volume.grid).traces.flat[cells])[:, piece.window]
+    @property
+    def volume(self) -> Volume:
+        return self.source.volume
+
+    def before(self, cells: Integers) -> Floats:
+        """The input at these cells of the piece, NaN where null."""
+        return self.source.at(self.finished.piece, cells)
 
     def traces(self, cells: Integers) -> Traces:
-        before = self.at(self.source, cells)
+        before = self.before(cells)
 
         def masked(values: Floats) -> Floats:
             return np.where(np.isnan(before), np.float32(np.nan), values)
 
-        truth = masked(self.at(self.truth, cells)) if self.truth else None
+        truth = masked(self.truth.at(self.finished.piece, cells)) if self.truth else None
         return Traces(before, masked(self.finished.read("result", cells)), truth)
 
     def section(self, line: Line, with_std: bool) -> Section:
         traces = self.traces(line.cells)
         std = self.finished.read("std", line.cells) + 0 * traces.before if with_std else None
-        axis = self.source.volume.axis.cropped(self.finished.piece.samples)
+        axis = self.volume.axis.cropped(self.finished.piece.samples)
         return Section(traces, std, axis, line.numbers, line.label, line.title)
 
     def along(self, well: Crossing, output: str) -> Floats:

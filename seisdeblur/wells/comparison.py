@@ -102,7 +102,7 @@ def compare_with_log(
     scale, note = _log_scale(log_at(0)[shared], before[shared], relative)
     logged = scale * log_at(0)
     reach = _MOST_SHIFT * factor
-    shifts = [(volume.axis.interval or 1) * step for step in range(-reach, reach + 1)]
+    shifts = [volume.axis.step * step for step in range(-reach, reach + 1)]
     best = max(sorted(shifts, key=abs), key=lambda shift: shifted(before, shift))
     coverage = None
     if std is not None and not np.isnan(std[shared]).any():

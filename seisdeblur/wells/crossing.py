@@ -69,7 +69,7 @@ class Crossing:
     def _cell_of_each_sample(self) -> Integers:
         rows = self.well.rows[self.shared] - self.piece.rows.start
         columns = self.well.columns[self.shared] - self.piece.columns.start
-        return np.asarray(rows * len(self.piece.columns) + columns)
+        return rows * len(self.piece.columns) + columns
 
 
 def usable_wells(

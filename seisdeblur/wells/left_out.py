@@ -10,7 +10,7 @@ from seisdeblur.arrays import Floats
 from seisdeblur.physics.statistics import BAND, rmse
 from seisdeblur.records import number
 
-Band = Literal["trend", "detail"]
+Band = Literal["broad", "detail"]
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,10 @@ class UnusedWell:
 
 @dataclass(frozen=True)
 class WellUse:
-    """`left_out` is of all used wells together, and needs two."""
+    """`left_out` is of all used wells together, and needs two.
+
+    `trend` is the released name for the trust in the broad band.
+    """
 
     left_out: Errors | None = None
     used: list[UsedWell] = field(default_factory=list)
@@ -121,4 +124,4 @@ def well_use(names: list[str], trusts: dict[Band, Trust], curves: Curves | None)
         return Errors.of(curves, wells) if curves else None
 
     used = [UsedWell(name, errors(slice(index, index + 1))) for index, name in enumerate(names)]
-    return WellUse(errors(slice(None)), used, [], trusts["trend"], trusts["detail"])
+    return WellUse(errors(slice(None)), used, [], trusts["broad"], trusts["detail"])

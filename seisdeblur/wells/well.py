@@ -61,7 +61,7 @@ class Well:
     def averaged(self, volume: Volume, shift: float = 0.0) -> Floats:
         """(n_samples,): the mean of the log, moved by `shift`, in a bin centred on each sample."""
         axis = volume.axis
-        bins = np.floor((self.positions + shift - axis.start) / (axis.interval or 1) + 0.5)
+        bins = np.floor((self.positions + shift - axis.start) / axis.step + 0.5)
         inside = (bins >= 0) & (bins < axis.n_samples) & np.isfinite(self.log)
         index = bins[inside].astype(int)
         with np.errstate(invalid="ignore"):
@@ -258,11 +258,9 @@ def _extra_delay(volume: Volume, places: Integers) -> float:
     """How much later the well's trace starts than the volume's axis says."""
     row, column = places[len(places) // 2]
     trace = volume.grid.traces[row, column]
-    return (
-        float(volume.delays(np.array([trace]))[0] - volume.axis.start)
-        if row >= 0 and trace >= 0
-        else 0.0
-    )
+    if row < 0 or trace < 0:
+        return 0.0
+    return float(volume.delays(np.array([trace]))[0] - volume.axis.start)
 
 
 def _warn_if_outside(

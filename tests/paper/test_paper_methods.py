@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from seisdeblur.jobs import reproduce
 from seisdeblur.paper.methods import raisr
-from seisdeblur.paper.methods.interpolation import interpolated
+from seisdeblur.paper.methods.method import interpolated
 from seisdeblur.paper.methods.pixelcnn import N_LEVELS, PixelCNN
 from seisdeblur.paper.methods.raisr import RAISR
 from seisdeblur.paper.methods.recursive import PixelRecursive

@@ -121,7 +121,8 @@ def damaged(text, rng):
 @pytest.mark.filterwarnings("error")
 def test_damaged_files_give_a_result_or_a_message():
     volume = write_cube()
-    samples = {"checkshot": CHECKSHOTS, "log": LOGS, "deviation": SURVEYS, "wavelet": WAVELETS}
+    forms = {"checkshot": CHECKSHOTS, "log": LOGS, "deviation": SURVEYS}
+    samples = {kind: list(texts.values()) for kind, texts in forms.items()} | {"wavelet": WAVELETS}
     samples["table"] = [
         "name,las,checkshot,x,y,kb (m),shift\nA,las.txt,checkshot.txt,5e5,6e6,30,4\n"
     ]

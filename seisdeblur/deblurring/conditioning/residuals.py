@@ -1,8 +1,15 @@
-"""What the logs have and the unaided result lacks, brought along the beds to other traces.
+"""What the logs have and the result without wells lacks, brought along the beds to other traces.
 
-With r = log - unaided at each well i, split into a trend and the detail above it, a trace gains
+All curves are in the model's scaling, usually ln(impedance). With
 
-    sum_i u_i trend(r_i)  +  sum_i w_i [detail(r_i) + pull (detail(unaided_i) - detail(unaided))].
+    m, m_i    the unaided result at a trace, and at well i, read bed against bed
+    r_i       the log of well i, less m_i
+    broad(x)  the local mean of x, below about 4 Hz, and detail(x) = x - broad(x)
+    b, b_i    broad(input), at the trace and at the well
+
+the trace gains
+
+    sum_i u_i broad(r_i)  +  sum_i w_i [detail(r_i) + pull ((m_i - b_i) - (m - b))].
 
 A pull of 0 carries the residual alone. A pull of 1 carries the log itself, which also removes the
 trace's own noise where the beds do not change. The weights are those of simple kriging, with
@@ -10,8 +17,9 @@ trace's own noise where the beds do not change. The weights are those of simple 
     covariance = exp(-distance / reach)                      for u,
     covariance = exp(-distance / reach - unlikeness)         for w,
 
-and a nugget for what is local to each well. The unlikeness of two traces is |a - b|^2 / (|a|^2 +
-|b|^2) of the input's detail, bed against bed, in a window of about 25 samples.
+and a nugget for what is local to each well. Distance and reach are in traces. The unlikeness of two
+traces is |a - c|^2 / (|a|^2 + |c|^2) of their inputs' details a and c, in a window of about 25
+samples. Weights are found at the knots of `physics.warping`, and interpolated between them.
 """
 
 from dataclasses import dataclass
@@ -26,11 +34,11 @@ from seisdeblur.physics.warping import FineCurves, at_samples, knot_means
 from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Near
 
-_TREND = 10.0  # Gaussian width in coarse samples: it passes below about 4 Hz at 4 ms
+_BROAD_WIDTH = 10.0  # of a Gaussian, in coarse samples: it passes below about 4 Hz at 4 ms
 _LIKENESS_WIDTH, _LIKENESS_RADIUS = 1.2, 4  # knots
 MARGIN = _LIKENESS_RADIUS + 3
 """Knots above and below an output that can affect it."""
-_UNLIKENESS = 1.0
+_LEAST_EXPONENT = -20  # a smaller covariance counts for nothing, and could underflow
 _USUAL_MISFIT = 2.0  # times the median well's: any more is taken to be the well's own error
 _ABSENT = 1e6  # the error of a well that has nothing to say
 
@@ -40,13 +48,13 @@ class Brought:
     """The nearest wells, seen from some traces.
 
     Attributes:
-        trend, detail, contrast: (n_wells, n_traces, n_samples), 0 where there is no log. The
+        broad, detail, contrast: (n_wells, n_traces, n_samples), 0 where there is no log. The
             contrast is the term that the pull multiplies.
         distances, unlikeness: (n_wells + 1, n_wells + 1, n_traces, n_knots); the trace comes last.
         errors: (n_wells, n_traces, n_knots), what each well adds to the nugget.
     """
 
-    trend: Floats
+    broad: Floats
     detail: Floats
     contrast: Floats
     distances: Floats
@@ -54,24 +62,26 @@ class Brought:
     errors: Floats
 
     def weights(
-        self, band: Band, reach: Floats, nugget: Floats, without: int | None = None
+        self, band: Band, reach: float | Floats, nugget: float | Floats, without: int | None = None
     ) -> tuple[Floats, Floats]:
         """At each sample, the weight of each well, and the share of variance that they explain.
 
         Args:
-            reach, nugget: (1, 1); or for a single trace (n, 1), to try n of them at once.
+            reach, nugget: numbers; or for a single trace (n, 1), to try n of them at once.
             without: the rank of a well to leave out.
         """
         exponent = self.distances / -reach
         if band == "detail":
             exponent -= self.unlikeness
-        covariance = np.exp(np.maximum(exponent, -20, out=exponent), out=exponent)
-        errors = (1 + self.errors) / (1 - nugget) - 1
+        covariance = np.exp(np.maximum(exponent, _LEAST_EXPONENT, out=exponent), out=exponent)
+        # A well's variance is 1 + error, and the nugget is the share of it that is local.
+        errors = (1 + self.errors) / (1 - np.asarray(nugget, np.float32)) - 1
         if without is not None:
             errors[without] = _ABSENT
-        weights = kriging_weights(covariance[:-1, :-1], covariance[-1, :-1], errors)
-        explained = (weights * covariance[-1, :-1]).sum(axis=0)
-        per_knot = self.trend.shape[-1] // weights.shape[-1]
+        among_wells, to_trace = covariance[:-1, :-1], covariance[-1, :-1]
+        weights = kriging_weights(among_wells, to_trace, errors)
+        explained = (weights * to_trace).sum(axis=0)
+        per_knot = self.broad.shape[-1] // weights.shape[-1]
         return at_samples(weights, per_knot), at_samples(explained, per_knot)
 
 
@@ -79,31 +89,31 @@ class LogResiduals:
     """All curves are (n_wells, n_samples) in the model's scaling, NaN where there is none.
 
     Attributes:
-        bands: the trend and the detail of log minus unaided result.
-        trend_share: of their variance.
+        bands: broad(r) and detail(r).
     """
 
     def __init__(
         self, logs: Floats, inputs: Floats, unaided: Floats, factor: int, per_knot: int
     ) -> None:
-        self._width, self._per_knot = _TREND * factor, per_knot
-        residual, level = logs - unaided, local_mean(inputs, self._width)
-        low = local_mean(residual, self._width)
-        self.bands: dict[Band, Floats] = {"trend": low, "detail": residual - low}
-        powers = [float(np.nanmean(band**2)) for band in self.bands.values()]
-        self.trend_share = powers[0] / (sum(powers) or 1)
+        """`factor` samples make one at the data's bandwidth, and `per_knot` make a knot."""
+        self._width, self._per_knot = _BROAD_WIDTH * factor, per_knot
+        residual = logs - unaided
+        broad = local_mean(residual, self._width)
+        detail = residual - broad
+        self.bands: dict[Band, Floats] = {"broad": broad, "detail": detail}
+        broad_power, detail_power = float(np.nanmean(broad**2)), float(np.nanmean(detail**2))
+        self._broad_share = broad_power / (broad_power + detail_power or 1)
 
-        known = ~np.isnan(residual)
-        self._known = FineCurves(known * 1.0, smooth=False)
-        self._trend, self._detail = FineCurves(low), FineCurves(residual - low)
-        self._input, self._unaided = (
-            FineCurves(inputs - level),
-            FineCurves(unaided - level + 0 * residual),
-        )
+        known, level = ~np.isnan(residual), local_mean(inputs, self._width)
+        self._known = FineCurves(known.astype(float), smooth=False)
+        self._broad, self._detail = FineCurves(broad), FineCurves(detail)
+        self._input = FineCurves(inputs - level)
+        self._unaided = FineCurves(np.where(known, unaided - level, np.nan))
         self._ends = np.array([np.flatnonzero(each)[[0, -1]] for each in known]).T
+
         misfits = np.nanmean(residual**2, axis=1) + 1e-12
         usual = _USUAL_MISFIT * np.quantile(misfits, 0.5, method="lower")
-        self._excess = np.maximum(misfits / usual - 1, 0).astype(np.float32)
+        self._own_errors = np.maximum(misfits / usual - 1, 0).astype(np.float32)
 
     def reached(self, near: Near) -> Mask:
         """(n_knots,): whether any of the traces has a bed there that a log has seen."""
@@ -116,58 +126,54 @@ class LogResiduals:
     def bring(self, near: Near, inputs: Floats, unaided: Floats, knots: slice) -> Brought:
         """To traces of (n_traces, n_samples), between these knots."""
         per_knot, level = self._per_knot, local_mean(inputs, self._width)
-        samples = np.arange(knots.start * per_knot, knots.stop * per_knot, dtype=np.float32)
+        first, stop = knots.start * per_knot, knots.stop * per_knot
 
-        def own(values: Floats) -> Floats:
-            part = np.nan_to_num(
-                (values - level)[:, knots.start * per_knot : knots.stop * per_knot]
-            )
-            return np.pad(part.astype(np.float32), ((0, 0), (0, len(samples) - part.shape[1])))
+        def less_level(traces: Floats) -> Floats:
+            """x - b between the knots, 0 at nulls and past the end of the trace."""
+            part = np.nan_to_num((traces - level)[:, first:stop]).astype(np.float32)
+            return np.pad(part, ((0, 0), (0, stop - first - part.shape[1])))
 
-        places = self._known.places(
-            near.wells, samples + at_samples(near.shifts[..., knots], per_knot)
-        )
+        samples = np.arange(first, stop, dtype=np.float32)
+        in_wells = samples + at_samples(near.shifts[..., knots], per_knot)
+        places = self._known.places(near.wells, in_wells)
         known = self._known.at(places)
+        # The trace comes after the wells, at no offset from itself.
         offsets = np.pad(near.offsets[..., knots], ((0, 0), (0, 1), (0, 0), (0, 0)))
-        down, across = offsets[:, :, None] - offsets[:, None]
+        rows_apart, columns_apart = offsets[:, :, None] - offsets[:, None]
         presence = near.fade * knot_means(known, per_knot)
         return Brought(
-            self._trend.at(places),
-            self._detail.at(places),
-            self._unaided.at(places) - known * own(unaided),
-            np.sqrt(down**2 + across**2),
-            _unlikeness([*self._input.at(places), own(inputs)], per_knot),
-            (1 + self._excess[near.wells]) / (presence + 1 / _ABSENT) - 1,
+            broad=self._broad.at(places),
+            detail=self._detail.at(places),
+            contrast=self._unaided.at(places) - known * less_level(unaided),
+            distances=np.sqrt(rows_apart**2 + columns_apart**2),
+            unlikeness=_unlikeness([*self._input.at(places), less_level(inputs)], per_knot),
+            errors=(1 + self._own_errors[near.wells]) / (presence + 1 / _ABSENT) - 1,
         )
 
     def carried(self, brought: Brought, trusts: dict[Band, Trust]) -> tuple[Floats, Floats]:
         """The correction, and the factor on the standard deviation, as (n_traces, n_samples)."""
-        (u, low), (w, high) = (
-            brought.weights(band, *np.array([[[t.reach]], [[t.nugget]]], np.float32))
-            for band, t in trusts.items()
-        )
-        detail = brought.detail + np.float32(trusts["detail"].pull) * brought.contrast
-        correction = (u * brought.trend + w * detail).sum(axis=0)
-        explained = self.trend_share * low + (1 - self.trend_share) * high
+        broad, detail = trusts["broad"], trusts["detail"]
+        u, of_broad = brought.weights("broad", broad.reach, broad.nugget)
+        w, of_detail = brought.weights("detail", detail.reach, detail.nugget)
+        pulled = brought.detail + np.float32(detail.pull) * brought.contrast
+        correction = (u * brought.broad + w * pulled).sum(axis=0)
+        explained = self._broad_share * of_broad + (1 - self._broad_share) * of_detail
         return correction, np.sqrt(1 - explained.clip(0, 1))
 
 
 def _unlikeness(traces: list[Floats], per_knot: int) -> Floats:
-    """(n, n, n_traces, n_knots), from 0 for equal traces to twice `_UNLIKENESS` for opposites."""
+    """(n, n, n_traces, n_knots), from 0 for equal traces to 2 for opposites.
+
+    |a - c|^2 / (|a|^2 + |c|^2) = 1 - 2 a.c / (a.a + c.c), so each pair needs one product.
+    """
     first, second = np.triu_indices(len(traces))
+    pairs = zip(first, second, strict=True)
+    products = np.stack([knot_means(traces[a] * traces[c], per_knot) for a, c in pairs])
     products = ndimage.gaussian_filter1d(
-        np.stack(
-            [
-                knot_means(traces[a] * traces[b], per_knot)
-                for a, b in zip(first, second, strict=True)
-            ]
-        ),
-        _LIKENESS_WIDTH,
-        mode="constant",
-        radius=_LIKENESS_RADIUS,
+        products, _LIKENESS_WIDTH, mode="constant", radius=_LIKENESS_RADIUS
     )
     powers = products[first == second] + np.float32(1e-12)
-    apart = _UNLIKENESS * (1 - 2 * products / (powers[first] + powers[second]))
+    apart = 1 - 2 * products / (powers[first] + powers[second])
     apart[first == second] = 0
     result = np.empty((len(traces), *powers.shape), np.float32)
     result[first, second] = result[second, first] = apart

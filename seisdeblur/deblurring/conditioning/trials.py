@@ -58,7 +58,7 @@ class _Prior:
 
 # The nuggets lie between the best on validation surveys and the half that a real field has shown.
 _PRIORS: dict[Band, _Prior] = {
-    "trend": _Prior(Trust(reach=70, nugget=0.3), alike=30),
+    "broad": _Prior(Trust(reach=70, nugget=0.3), alike=30),
     "detail": _Prior(Trust(reach=150, nugget=0.33, pull=0.75), alike=6),
 }
 
@@ -87,9 +87,8 @@ def leave_each_out(
     def brought_to(well: int) -> tuple[Brought, list[int]]:
         near = structure.near_well(well)
         knots = slice(0, near.shifts.shape[-1])
-        return residuals.bring(
-            near, inputs[[well]], unaided[[well]], knots
-        ), near.wells.ravel().tolist()
+        brought = residuals.bring(near, inputs[[well]], unaided[[well]], knots)
+        return brought, near.wells.ravel().tolist()
 
     # What all wells say, and how that changes when each is neither predicted nor a predictor.
     total: dict[Band, Floats] = {band: np.zeros(1) for band in _PRIORS}
@@ -108,9 +107,8 @@ def leave_each_out(
     outcomes = np.empty((2, n_wells, n_samples), np.float32)
     for well, own in enumerate(changes):
         trusts = {band: prior.updated(total[band] + own[band]) for band, prior in _PRIORS.items()}
-        outcomes[:, well] = np.array(residuals.carried(brought_to(well)[0], trusts))[
-            :, 0, :n_samples
-        ]
+        correction, shrinkage = residuals.carried(brought_to(well)[0], trusts)
+        outcomes[:, well] = correction[0, :n_samples], shrinkage[0, :n_samples]
     trusts = {band: prior.updated(total[band]) for band, prior in _PRIORS.items()}
     residual = sum(residuals.bands.values())
     if np.nansum((residual - outcomes[0]) ** 2) > np.nansum(residual**2):
@@ -126,8 +124,8 @@ def _evidence(brought: Brought, band: Band, wanted: Floats, without: int | None)
     def carried(curves: Floats) -> Floats:
         return np.asarray(np.einsum("wct,wt->ct", weights, curves[:, 0])[:, None, known])
 
-    if band == "trend":
-        errors = wanted[known] - carried(brought.trend)
+    if band == "broad":
+        errors = wanted[known] - carried(brought.broad)
     else:
         errors = (
             wanted[known] - carried(brought.detail) - _PULLS[:, None] * carried(brought.contrast)

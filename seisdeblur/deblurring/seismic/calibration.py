@@ -122,13 +122,8 @@ def _sample_sections(volume: Volume, seismic: Volume) -> Integers:
     if not cells.size:
         cells = sample_cells(whole, volume)
     length = min(_SECTION_TRACES, max(grid.shape))
-    count = int(
-        np.clip(
-            min(_MOST_SAMPLES // (length * volume.axis.n_samples), -(-grid.size // length)),
-            1,
-            _MOST_SECTIONS,
-        )
-    )
+    affordable = _MOST_SAMPLES // (length * volume.axis.n_samples)
+    count = max(min(affordable, -(-grid.size // length), _MOST_SECTIONS), 1)
     axes = [axis for axis in (1, 0) if grid.shape[axis] >= length]
     sections = []
     for index in range(count):

@@ -75,4 +75,4 @@ class SeismicResiduals:
     def _power(self, traces: Floats, taper: Floats) -> Floats:
         energy = (np.abs(fft.rfft(traces, self.n)) ** 2).sum(axis=(0, 1), dtype=float)
         power = energy / (np.sum(taper**2) + 1e-20)
-        return np.asarray(ndimage.gaussian_filter1d(power, self._smoothing))
+        return ndimage.gaussian_filter1d(power, self._smoothing)

@@ -1,10 +1,8 @@
 """The sample formats of SEG-Y."""
 
-from typing import Any
-
 import numpy as np
 
-from seisdeblur.arrays import Bytes, Floats
+from seisdeblur.arrays import Array, Bytes, Floats
 from seisdeblur.io import nulls
 
 IBM, IEEE = 1, 5
@@ -25,7 +23,7 @@ def width(code: int) -> int:
     return int(FORMATS[code][1])
 
 
-def decode(raw: Bytes, code: int, order: str) -> np.ndarray[Any, Any]:
+def decode(raw: Bytes, code: int, order: str) -> Array:
     """(n_traces, n_samples) from (n_traces, n_bytes), losing nothing. `order` is > or <."""
     if width(code) == 3:
         digits = raw.reshape(len(raw), raw.shape[1] // 3, 3).astype(np.int32)

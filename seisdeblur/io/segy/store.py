@@ -90,7 +90,7 @@ class SegyCopy(_Writer):
         layout = template.layout
         self._template, self._samples = template, piece.samples
         self._step = (template.axis.interval or 0) / refinement
-        self._sources = piece.grid(template.grid).traces.ravel()
+        self._sources = piece.traces(template).ravel()
         kept = np.zeros(layout.n_traces + 1, bool)
         kept[self._sources] = True
         numbers = np.where(self._sources >= 0, kept.cumsum(dtype=np.int32)[self._sources] - 1, -1)

@@ -124,7 +124,7 @@ class Times:
 
 def is_an_interval(extended: ArrayLike) -> Mask:
     """Whether the extended field holds a plausible step, and not zero or junk."""
-    return np.asarray(np.greater_equal(extended, 1e-2) & np.less_equal(extended, 1e6))
+    return np.greater_equal(extended, 1e-2) & np.less_equal(extended, 1e6)
 
 
 def _agreed(in_file: int, in_trace: int) -> int | None:

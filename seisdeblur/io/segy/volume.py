@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from seisdeblur.arrays import Bytes, Floats, Integers, Mask
+from seisdeblur.arrays import Array, Bytes, Floats, Integers, Mask
 from seisdeblur.io.placement import spread_cells
 from seisdeblur.io.records import Records
 from seisdeblur.io.segy import samples
@@ -125,7 +125,7 @@ class SegyVolume(Volume):
     def dead(self, headers: Bytes) -> Mask:
         return np.asarray(self.field(headers, _TRACE_CODE_BYTE, "i2") == _DEAD)
 
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         rows, layout = self.records.read(traces), self.layout
         values = samples.decode(rows[:, layout.trace_header :], layout.format, layout.order)
         return values, self.dead(rows)

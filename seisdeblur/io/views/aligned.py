@@ -3,11 +3,10 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.arrays import Array, Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.formats import open_volume
@@ -18,7 +17,7 @@ from seisdeblur.io.views.matching import match_traces
 from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.views.relabelled import Relabelled, order_warnings
 from seisdeblur.io.views.resampling import resampled
-from seisdeblur.io.volume import ReadOptions, Volume
+from seisdeblur.io.volume import ReadOptions, View, Volume
 
 
 def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
@@ -95,16 +94,16 @@ def _reopened(segy: SegyVolume, options: ReadOptions) -> SegyVolume:
     return segy if options == segy.options else SegyVolume(segy.path, options)
 
 
-class Aligned(Volume):
+class Aligned(View):
     """Has the grid and axis of `onto`. It reads NaN where `other` is null or has no data.
 
     Samples are matched by time, or without times one to one. Zero padding stays zero.
     """
 
     def __init__(self, other: Volume, onto: Volume, warnings: list[str]) -> None:
-        self.name, self.grid, self.axis = other.name, onto.grid, onto.axis
-        self.has_times, self.has_lines = onto.has_times, onto.has_lines
-        self.placement, self._other, self._onto = onto.placement, other, onto
+        super().__init__(onto)
+        self.name, self._other = other.name, other
+        self.null = None  # its nulls read as NaN
         self._timed = other.has_times and onto.has_times
         unrefined = (onto.axis.n_samples - 1) // onto.refinement + 1
         if not self._timed and other.axis.n_samples == unrefined != onto.axis.n_samples:
@@ -117,7 +116,7 @@ class Aligned(Volume):
         self._lookup[onto.grid.traces[present]] = matched[present]
         self._absolute = self._timed and _holds_absolute_values(other)
 
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         theirs = self._lookup[traces]
         values, null = self._other.read_with_nulls(theirs)
         values[null] = np.nan
@@ -125,15 +124,9 @@ class Aligned(Volume):
             values = self._at_our_times(values, null, traces, theirs)
         return values, np.zeros(len(traces), bool)
 
-    def delays(self, traces: Integers) -> Floats:
-        return self._onto.delays(traces)
-
-    def coordinates(self, traces: Integers) -> Floats | None:
-        return self._onto.coordinates(traces)
-
     def _at_our_times(self, values: Floats, null: Mask, ours: Integers, theirs: Integers) -> Floats:
-        step, their_step = self.axis.interval or 1, self._other.axis.interval or 1
-        firsts = (self._onto.delays(ours) - self._other.delays(theirs)) / their_step
+        step, their_step = self.axis.step, self._other.axis.step
+        firsts = (self.source.delays(ours) - self._other.delays(theirs)) / their_step
         if step == their_step and values.shape[1] == self.axis.n_samples and not firsts.any():
             return values
         empty = null | (values <= 0) if self._absolute else nulls.padding(values, null)
@@ -146,7 +139,7 @@ class Aligned(Volume):
         return result
 
     def _check_axes(self) -> list[str]:
-        other, onto = self._other, self._onto
+        other, onto = self._other, self.source
         theirs, ours = other.axis, onto.axis
         if self._timed:
             (top, base), (our_top, our_base) = (axis.positions[[0, -1]] for axis in (theirs, ours))

@@ -1,11 +1,10 @@
 """A volume on a finer vertical grid."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from seisdeblur.arrays import Integers, Mask
+from seisdeblur.arrays import Array, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.masked import Kind, nulls_of_kind
@@ -32,7 +31,7 @@ class Refined(View):
             source.axis, n_samples=n_samples, interval=interval and interval / refinement
         )
 
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         values, dead = self.source.read_flagged(traces)
         null = nulls_of_kind(values, nulls.flagged(values, self.null), self._kind)
         step = self.refinement

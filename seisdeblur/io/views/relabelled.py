@@ -1,17 +1,15 @@
 """An array under the headers of a SEG-Y file."""
 
-from typing import Any
-
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.arrays import Array, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.placement import spread_cells
 from seisdeblur.io.segy.volume import segy_of
-from seisdeblur.io.volume import Volume
+from seisdeblur.io.volume import View, Volume
 
 
-class Relabelled(Volume):
+class Relabelled(View):
     """The template in all but its samples: its lines, times, coordinates and dead traces.
 
     A cube's lines rise along both of its axes. A section holds the traces in file order.
@@ -34,24 +32,17 @@ class Relabelled(Volume):
                 f"{template.name}: has shape {template.shape_on_grid}, but {array.name} has "
                 f"{array.shape_on_grid}. Give both in the same shape, or set --vertical-axis."
             )
-        self.name, self.null, self.template = array.name, array.null, segy
-        self.grid, self.axis, self.placement = template.grid, template.axis, template.placement
-        self.has_times, self.has_lines = template.has_times, template.has_lines
+        super().__init__(segy)
+        self.name, self.null = array.name, array.null
         self.warnings = [*segy.header_warnings, *order_warnings(array, template)]
         self._array, self._segy = array, segy
         self._rows = np.arange(n_traces, dtype=np.int32)  # of the array, for each trace
         if not in_file_order:
             self._rows[theirs[theirs >= 0]] = ours[theirs >= 0]
 
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         values, _ = self._array.read_stored(self._rows[traces])
         return values, self._segy.dead(self._segy.headers(traces))
-
-    def delays(self, traces: Integers) -> Floats:
-        return self._segy.delays(traces)
-
-    def coordinates(self, traces: Integers) -> Floats | None:
-        return self._segy.coordinates(traces)
 
     def array_layout(self) -> tuple[int, int]:
         """The array's own, except that the traces of a cube come back as a cube."""

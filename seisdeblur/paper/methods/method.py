@@ -1,9 +1,11 @@
-"""What the methods that learn have in common."""
+"""What the methods that learn have in common, and interpolation, which learns nothing."""
 
 import logging
 from abc import ABC, abstractmethod
 
+import numpy as np
 import torch
+from scipy.interpolate import CubicSpline
 from torch import Tensor, nn
 
 log = logging.getLogger(__name__)
@@ -11,6 +13,8 @@ log = logging.getLogger(__name__)
 _BATCH = 4  # in a short training, many small steps go further than a few large ones
 _WARM_UP = 0.05  # the share of the steps in which the rate rises
 _STEPS_BETWEEN_LINES = 500
+FACTOR = 4
+"""Every fourth sample at 4 ms holds up to 31 Hz, and so nearly all that a 20 Hz blur leaves."""
 
 
 class Method(nn.Module, ABC):
@@ -62,3 +66,14 @@ def padded(images: Tensor, margin: int) -> Tensor:
 def patches(images: Tensor, size: int) -> Tensor:
     """The square around each pixel: (n_images, n_traces, n_samples, size ** 2)."""
     return padded(images, size // 2).unfold(1, size, 1).unfold(2, size, 1).flatten(3)
+
+
+def interpolated(blurred: Tensor) -> Tensor:
+    """A cubic spline down each trace, through every fourth sample and the last.
+
+    It is the linear way to a finer grid, and adds no frequencies.
+    """
+    samples = np.arange(blurred.shape[-1])
+    kept = np.union1d(samples[::FACTOR], samples[-1:])
+    spline = CubicSpline(kept, blurred.numpy()[..., kept], axis=-1)
+    return torch.from_numpy(spline(samples)).float()

@@ -13,7 +13,7 @@ import torch
 from safetensors import SafetensorError, safe_open
 from torch import Tensor
 
-from seisdeblur.files import replacing
+from seisdeblur.files import write_bytes
 from seisdeblur.paper.methods.method import Method
 from seisdeblur.version import __version__
 
@@ -55,8 +55,7 @@ def trained(
 def _save(method: Method, metadata: dict[str, str], path: Path) -> None:
     weights = {name: tensor.contiguous() for name, tensor in method.state_dict().items()}
     path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as temporary:
-        temporary.write_bytes(safetensors.torch.save(weights, metadata))
+    write_bytes(path, safetensors.torch.save(weights, metadata))
 
 
 def _restore(method: Method, recipe: str, path: Path) -> float | None:

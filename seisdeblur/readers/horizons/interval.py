@@ -3,11 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers, Mask
+from seisdeblur.arrays import Array, Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
@@ -53,7 +52,7 @@ class Interval:
         """traces.shape + (n_samples,)."""
         first, last = (each[..., None] for each in self._whole_samples(traces))
         samples = np.arange(self._volume.axis.n_samples)
-        return np.asarray((samples >= first) & (samples <= last))
+        return (samples >= first) & (samples <= last)
 
     def weights(self, traces: Integers, samples: range) -> Floats:
         """traces.shape + (len(samples),): 0 outside, and rising to 1 over the taper inside."""
@@ -97,7 +96,7 @@ class Interval:
     def _checked(self, names: str, piece: Piece) -> range:
         """Say where there is no interval, and return the samples that it spans."""
         counts, spans = Counter[str](), list[range]()
-        for row in piece.grid(self._volume.grid).traces:
+        for row in piece.traces(self._volume):
             top, base = self.limits(traces := row[row >= 0])
             counts.update(all=len(traces), crossed=int(np.count_nonzero(top > base)))
             counts.update(unpicked=int(np.count_nonzero(np.isnan(top) | np.isnan(base))))
@@ -121,7 +120,7 @@ class Interval:
             )
         if counts["unpicked"] + counts["crossed"] == counts["all"]:
             return "the top lies below the base everywhere. Swap --top and --base."
-        limits = np.array(self.limits(piece.grid(volume.grid).traces))
+        limits = np.array(self.limits(piece.traces(volume)))
         limits, axis = limits[np.isfinite(limits)], volume.axis.cropped(piece.samples)
         return (
             f"no sample of {volume.name} is inside: the picks run from {limits.min():g} to "
@@ -135,7 +134,7 @@ class _Inside(View):
         super().__init__(source)
         self._interval = interval
 
-    def read_stored(self, traces: Integers) -> tuple[np.ndarray[Any, Any], Mask]:
+    def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         values, dead = self.source.read_flagged(traces)
         values[~self._interval.inside(traces)] = np.nan
         return values, dead

@@ -168,7 +168,7 @@ def _distinct(picks: Picks, places: Floats, z: Floats, axis: Axis) -> tuple[Floa
     keys = np.where(is_on_a_trace, places.round(), places) @ (1, 1j)
     keys, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
     means = np.bincount(which, z) / counts
-    clashes = np.abs(z - means[which]) > _CLASH_SAMPLES * (axis.interval or 1)
+    clashes = np.abs(z - means[which]) > _CLASH_SAMPLES * axis.step
     if clashes.mean() > _MOST_CLASHES:
         raise SeisdeblurError(
             f"{picks.path}: holds several horizons, it seems: {clashes.mean():.0%} of its picks "

@@ -66,6 +66,10 @@ class Table:
     def numeric(self) -> list[Column]:
         return [column for column in self.columns if column.is_numeric]
 
+    @property
+    def header_words(self) -> set[str]:
+        return {word for line in self.header for word in meanings(line)}
+
     def find(self, *names: str) -> list[Column]:
         """The columns of numbers whose titles have any of these meanings."""
         return [

@@ -1,4 +1,4 @@
-"""How programs lay out a wavelet as text. Each layout is data, which `wavelet_text.py` follows.
+"""How programs lay out a wavelet as text. Each layout is data, which the readers follow.
 
 A header may give these facts:
     count: the number of samples.

@@ -9,7 +9,7 @@ import scipy
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.readers.tables.table import Column, Table
-from seisdeblur.readers.tables.words import METRES, MILLISECONDS, first_of, meanings
+from seisdeblur.readers.tables.words import METRES, MILLISECONDS, first_of
 from seisdeblur.readers.wells.depths import (
     DEPTH_WORDS,
     KINDS,
@@ -20,6 +20,7 @@ from seisdeblur.readers.wells.depths import (
     Depths,
     Height,
     depth_columns,
+    kind_of,
     stated_height,
     stated_kind,
 )
@@ -57,8 +58,7 @@ def read_checkshot(
 
     # What the user says wins, then what the file says. What neither says is left to physics.
     told_kind, kind = KINDS.get(entry.depth_kind or ""), stated_kind(table, depth)
-    settle(notes, table.path, "depth_kind", told_kind and str(told_kind), kind and str(kind))
-    kind = told_kind or kind
+    kind = settle(notes, table.path, "depth_kind", told_kind, kind)
     stated_unit = table.unit(depth, METRES, DEPTH_WORDS)
     unit = first_of(depth.words, METRES) if entry.checkshot_columns or not entry.checkshot else None
     unit = unit or settle(notes, table.path, "depth_unit", entry.depth_unit, stated_unit)
@@ -107,7 +107,7 @@ def _choose_columns(
 
     def rank(column: Column) -> tuple[bool, ...]:
         """The user's kind; then the log's own, which needs no datum; then any that can be used."""
-        kind = stated_kind(table, column) or MD
+        kind = kind_of(table, column)
         needs_doubtful_bushing = kind != TVD and bushing is not None and bushing.is_doubtful
         return (
             kind != KINDS.get(entry.depth_kind or ""),
@@ -150,14 +150,13 @@ def _slant(table: Table, depth: Column) -> float:
     for line in table.header:
         if stated := re.fullmatch(rf"\s*{SLANT_TITLE}: ([01]\.\d+)\s*", line):
             return float(stated[1])
-    kinds = {column: stated_kind(table, column) or MD for column in depth_columns(table)}
+    kinds = {column: kind_of(table, column) for column in depth_columns(table)}
     vertical = [column for column, kind in kinds.items() if kind.along == "tvd"]
     if not vertical or kinds.get(depth, MD).along != "md":
         return 1.0
-    spans = [
-        np.nanmax(v) - np.nanmin(v) for v in (table.numbers(c, False) for c in (vertical[0], depth))
-    ]
-    return min(float(spans[0] / spans[1]), 1.0) if spans[1] else 1.0
+    both = [table.numbers(column, strict=False) for column in (vertical[0], depth)]
+    down, along = np.nanmax(both, axis=1) - np.nanmin(both, axis=1)
+    return min(float(down / along), 1.0) if along else 1.0
 
 
 def _reading(
@@ -202,18 +201,13 @@ def _warn_of_the_datum(
     """No velocity exposes a wrong datum, so point out the signs of one."""
     if stated is None and reading.kind == TVDSS:
         warn(notes, table.path, "has negative depths, so they are taken to count from sea level")
-    in_header = {word for line in table.header for word in meanings(line)}
-    if stated is None and {"md", "tvd"} <= in_header:
+    if stated is None and {"md", "tvd"} <= table.header_words:
         warn(notes, table.path, "does not say which of MD and TVD it holds. Set depth_kind")
 
     bushing = depths.heights.get("rig")
     starts_at_zero = reading.times[0] == 0 and abs(reading.depths[0]) < _SAME_DATUM
-    if (
-        starts_at_zero
-        and reading.kind.datum == "rig"
-        and stated != MD
-        and (bushing and bushing.metres > _SAME_DATUM)
-    ):
+    may_not_be_from_rig = reading.kind.datum == "rig" and stated != MD
+    if starts_at_zero and may_not_be_from_rig and bushing and bushing.metres > _SAME_DATUM:
         warn(
             notes,
             table.path,

@@ -158,3 +158,8 @@ def stated_height(table: Table, datum: str, unit: str) -> Height | None:
             metres = number * METRES[first_of(words, METRES) or unit]
             return Height(metres, f"from {table.path.name}")
     return None
+
+
+def kind_of(table: Table, column: Column) -> DepthKind:
+    """Measured depth, unless the file says otherwise."""
+    return stated_kind(table, column) or MD

@@ -122,7 +122,7 @@ def _index(
         return index, None, "m"
 
     told_kind, kind = stated_kind(Table(table.path, [], []), told), stated_kind(table, index)
-    settle(notes, table.path, "log_depth", told_kind and str(told_kind), kind and str(kind))
+    kind = settle(notes, table.path, "log_depth", told_kind, kind)
     in_header = [_length(item.unit) for item in table.items or [] if item.name == "STRT"]
     stated = _length(index.unit) or table.unit(index, METRES, DEPTH_WORDS)
     if stated and in_header and in_header[0] not in (None, stated) and index is table.columns[0]:
@@ -138,7 +138,7 @@ def _index(
             f"{table.path}: the unit of {index.title}, {index.unit!r}, is no known length or time. "
             "Correct it, or set log_depth to m or ft in the table of wells."
         )
-    return index, told_kind or kind or MD, unit
+    return index, kind or MD, unit
 
 
 def _length(unit: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import logging
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from seisdeblur.readers.tables.table import Column, Table
 
 log = logging.getLogger(__name__)
 
+Choice = TypeVar("Choice")
+
 
 def warn(notes: list[str], path: Path, doubt: str) -> None:
     """Warn now, and keep the doubt among the well's notes so that the report shows it too."""
@@ -19,8 +22,8 @@ def warn(notes: list[str], path: Path, doubt: str) -> None:
 
 
 def settle(
-    notes: list[str], path: Path, option: str, told: str | None, stated: str | None
-) -> str | None:
+    notes: list[str], path: Path, option: str, told: Choice | None, stated: Choice | None
+) -> Choice | None:
     """What the user says wins over what the file says, with a warning if they disagree."""
     if told and stated and told != stated:
         warn(notes, path, f"says {stated}, but {option} in the table of wells is {told}, and wins")

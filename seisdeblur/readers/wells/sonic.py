@@ -12,9 +12,7 @@ from seisdeblur.readers.wells.log import Log
 from seisdeblur.readers.wells.readings import POSSIBLE_VELOCITY, Reading
 
 _FARTHEST = 30.0  # m beyond the sonic, over which its last values are trusted to hold
-_SHALLOW = (
-    500.0  # m; above this, the datum's own height decides the mean velocity down to the point
-)
+_SHALLOW = 500.0  # m; above this, the datum's height decides the mean velocity down to the point
 
 
 def hung_sonic(path: Path, point: Reading, log: Log, depths: Depths, notes: list[str]) -> Reading:

@@ -81,11 +81,8 @@ class WellEntry(Settings):
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
-        if (
-            None in (self.inline, self.crossline)
-            and None in (self.x, self.y)
-            and self.trace is None
-        ):
+        places = [(self.inline, self.crossline), (self.x, self.y), (self.trace,)]
+        if all(None in place for place in places):
             raise ValueError("the well needs inline and crossline, x and y, or trace")
         return self
 

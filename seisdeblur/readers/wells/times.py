@@ -40,7 +40,7 @@ def time_columns(table: Table) -> list[Column]:
 
 def stated_time_kind(table: Table, column: Column) -> str | None:
     """By the column's title, then its description, then the header if that names one kind."""
-    in_header = {word for line in table.header for word in meanings(line)} & set(TIME_KINDS)
+    in_header = table.header_words & set(TIME_KINDS)
     own = first_of(column.words + meanings(column.description), frozenset(TIME_KINDS))
     return own or (in_header.pop() if len(in_header) == 1 else None)
 

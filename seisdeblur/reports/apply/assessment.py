@@ -73,9 +73,9 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
 
 
 def _input(result: Result, sums: Sums) -> records.Input:
-    volume, piece = result.source.volume, result.finished.piece
+    volume, piece = result.volume, result.finished.piece
     axis = volume.axis.cropped(piece.samples)
-    n_traces = int(np.count_nonzero(piece.grid(volume.grid).traces >= 0))
+    n_traces = int(np.count_nonzero(piece.traces(volume) >= 0))
     return records.Input(
         path=volume.name,
         name=Path(volume.name).name,
@@ -140,7 +140,7 @@ def _seismic(
         return None
     before = after = None
     if fit.wavelet is not None:
-        data, wavelet = result.at(run.seismic, views.sample), np.array(fit.wavelet)
+        data, wavelet = run.seismic.at(result.finished.piece, views.sample), np.array(fit.wavelet)
         before, after = (
             _misfit(np.log(z) if result.source.kind == "absolute" else z, data, wavelet)
             for z in (sample.before.astype(float), sample.after.astype(float))

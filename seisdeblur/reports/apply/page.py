@@ -25,7 +25,7 @@ def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
     factor = metrics.provenance.coarsening
     wells = zip(metrics.wells, assessment.tracks, strict=True)
     drawn = sorted(wells, key=lambda pair: pair[0].verdict != "got worse")[:MOST_TRACKS]
-    volume, maps = assessment.result.source.volume, horizons and horizons.maps
+    volume, maps = assessment.result.volume, horizons and horizons.maps
     page = template("apply/page.html").render(
         vars(metrics),
         verdict=verdict(metrics),

@@ -50,7 +50,7 @@ class Tally:
             steps_after=_squares(np.diff(after) * both),
         )
         if self.truth:
-            values, unknown = self.truth.read(piece.grid(self.truth.volume.grid).traces)
+            values, unknown = self.truth.read(piece.traces(self.truth.volume))
             known = live & ~unknown[..., piece.window]
             truth = self._scaled(values[..., piece.window], ~known)
             error = (after - truth) * known

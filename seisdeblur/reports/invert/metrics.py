@@ -53,7 +53,7 @@ def assess_inversion(
     regression = Regression.of(spikes, traces.before, half_length)
     # Times are from the interface, which lies half a sample below the forward model's origin.
     lags = np.arange(len(assumed.wavelet)) - half_length - 0.5
-    times = lags * (result.source.volume.axis.interval or 1)
+    times = lags * result.volume.axis.step
     return InversionMetrics(
         format_version=FORMAT_VERSION,
         method=method,

@@ -30,7 +30,7 @@ class Drawn:
     def at(self, names: list[str], cells: Integers) -> Floats:
         """(len(names), len(cells), n_samples), NaN where the input is null."""
         outputs = np.stack([self.result.finished.read(name, cells) for name in names])
-        outputs[:, np.isnan(self.result.at(self.result.source, cells))] = np.nan
+        outputs[:, np.isnan(self.result.before(cells))] = np.nan
         return outputs
 
 
@@ -48,7 +48,7 @@ def assess(drawn: Drawn, views: Views, run: Circumstances) -> Assessment:
     n_values = count * len(views.sample) * len(result.finished.piece.samples)
     cells = views.sample[:: n_values // _MOST_VALUES + 1]
     sample, draws = result.traces(cells), drawn.at(drawn.names, cells)
-    live, source = ~np.isnan(sample.before), result.source.volume
+    live, source = ~np.isnan(sample.before), result.volume
     scale, unit = frequency_scale(source.axis)
     before, estimate, first = (
         scale * upper_frequency(each) for each in (sample.before, sample.after, draws[0])

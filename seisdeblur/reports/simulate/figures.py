@@ -28,10 +28,10 @@ _SHOWN = 4  # or one fewer, where that fills the last row of panels
 def sections(drawn: Drawn, views: Views, factor: int) -> Figure:
     """The input, the best estimate, the first realisations and the probability."""
     line, result = views.line, drawn.result
-    live = ~np.isnan(result.at(result.source, line.cells))
+    live = ~np.isnan(result.before(line.cells))
     across = _middle(live, _SECTION[0])
     down = _middle(live[across].T, _SECTION[1] * factor)
-    cells, axis = line.cells[across], result.source.volume.axis
+    cells, axis = line.cells[across], result.volume.axis
     traces = result.traces(cells)
     images = {"Input": traces.before, "Best estimate": traces.after}
     odd = (traces.truth is None) != (drawn.cutoff is None)
@@ -56,12 +56,12 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
     centre = np.unravel_index(views.sample[len(views.sample) // 2], piece.shape[:2])
     rows, columns = (centred(int(c), n, _SLICE) for c, n in zip(centre, piece.shape, strict=False))
     cells = piece.cells(piece.rows[rows], piece.columns[columns])
-    counts = sum((~np.isnan(result.at(result.source, row))).sum(axis=0) for row in cells[::8])
+    counts = sum((~np.isnan(result.before(row))).sum(axis=0) for row in cells[::8])
     fullest = np.flatnonzero(counts == np.max(counts))
     sample = fullest[len(fullest) // 2]
 
     def at_sample(row: Integers) -> dict[str, Floats]:
-        images = {"Input": result.at(result.source, row)}
+        images = {"Input": result.before(row)}
         images |= _realisations(drawn, row, _SHOWN - (drawn.cutoff is None))
         if drawn.cutoff is not None:
             images["probability"] = drawn.at(["probability"], row)[0]
@@ -70,7 +70,7 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
     lines = [at_sample(row) for row in cells]
     images = {title: np.stack([line[title] for line in lines]) for title in lines[0]}
     probability = images.pop("probability", None)
-    grid, axis = piece.grid(result.source.volume.grid), result.source.volume.axis
+    grid, axis = piece.grid(result.volume.grid), result.volume.axis
     return _panels(
         f"{axis.label}: {axis.positions[piece.samples[sample]]:g}",
         images,
@@ -81,7 +81,7 @@ def slices(drawn: Drawn, views: Views) -> Figure | None:
 
 
 def interval_maps(drawn: Drawn, views: Views, maps: Maps) -> Figure:
-    volume, columns = drawn.result.source.volume, maps.columns
+    volume, columns = drawn.result.volume, maps.columns
     if drawn.cutoff is None:
         titles = {"mean_before": "Mean of the input", "mean_after": "Mean of the realisations"}
         layers = [Layer(title, columns[name], IMPEDANCE) for name, title in titles.items()]
@@ -105,7 +105,7 @@ def spectra_of_realisations(drawn: Drawn, views: Views) -> Figure:
         ("Realisation 1", drawn.at(drawn.names[:1], views.sample)[0], "#2e8b57"),
         ("Truth", traces.truth, COLOURS["Truth"]),
     ]
-    return spectra(curves, drawn.result.source.volume.axis)
+    return spectra(curves, drawn.result.volume.axis)
 
 
 def _realisations(drawn: Drawn, cells: Integers, most: int) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ def percentiles(draws: Floats) -> Floats:
     The k-th of n stands at k / (n + 1), so that a further draw falls between P10 and P90 four
     times in five. NumPy's usual rule would make that 65 % for ten realisations.
     """
-    return np.asarray(np.quantile(draws, [0.1, 0.5, 0.9], axis=0, method="weibull"))
+    return np.quantile(draws, [0.1, 0.5, 0.9], axis=0, method="weibull")
 
 
 def coverage(truth: Floats, draws: Floats) -> float:

@@ -69,12 +69,11 @@ def assess_ties(
         for well in wells
     ]
     times = (np.arange(len(ties.wavelet)) - len(ties.wavelet) // 2) * ties.wells[0].excerpt.interval
-    wavelet = WaveletMetrics(times, ties.wavelet, None, None, None)
+    phase = std = polarity = None
     if ties.any_tied:
-        polarity = 1 if abs(ties.phase) <= 90 else -1
-        wavelet = WaveletMetrics(
-            times, ties.wavelet, ties.phase, phase_std(ties.evidence), polarity
-        )
+        phase, std = ties.phase, phase_std(ties.evidence)
+        polarity = 1 if abs(phase) <= 90 else -1
+    wavelet = WaveletMetrics(times, ties.wavelet, phase, std, polarity)
     return TieMetrics(
         FORMAT_VERSION,
         seismic,

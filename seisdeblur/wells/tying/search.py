@@ -104,4 +104,4 @@ class _Trial:
 
     def _synthetics(self, degrees: Floats) -> Floats:
         angle = np.radians(degrees)
-        return np.asarray(np.cos(angle) * self._in_phase + np.sin(angle) * self._quadrature)
+        return np.cos(angle) * self._in_phase + np.sin(angle) * self._quadrature

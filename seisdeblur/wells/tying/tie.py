@@ -59,7 +59,7 @@ class WellTie:
     @property
     def velocity_changes(self) -> Floats:
         """(n,): the new interval velocity over the old, less 1."""
-        return np.asarray(1 / (1 + np.gradient(self.moves, self.times)) - 1)
+        return 1 / (1 + np.gradient(self.moves, self.times)) - 1
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,6 @@ def _compare(well: Well, wavelet: Floats, seismic: Masked, window: slice) -> Com
     recorded = seismic.along(well.traces(seismic.volume))
     both = np.zeros(len(spikes), bool)
     both[window] = np.isfinite(spikes + recorded)[window]
-    both = without_ends(both, seismic.volume.axis.interval or 1)
+    both = without_ends(both, seismic.volume.axis.step)
     modelled = synthetic(np.nan_to_num(spikes), wavelet)
     return Comparison(np.where(both, modelled, np.nan), np.where(both, recorded, np.nan))

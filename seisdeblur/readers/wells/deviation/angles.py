@@ -9,7 +9,13 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.readers.tables.table import Column, Table
 from seisdeblur.readers.tables.words import DEGREES, METRES, first_of, meanings
 from seisdeblur.readers.wells.deviation.path import WellPath, minimum_curvature
-from seisdeblur.readers.wells.deviation.stations import STEEPEST, TOLERANCE, end_values, in_order
+from seisdeblur.readers.wells.deviation.stations import (
+    STEEPEST,
+    TOLERANCE,
+    end_values,
+    in_order,
+    metres_in,
+)
 from seisdeblur.readers.wells.notes import complete_rows, warn
 
 _NORTHS = {"grid": "grid", None: "grid (assumed)", "true": "true", "magnetic": "magnetic"}
@@ -123,7 +129,7 @@ def _check_vertical(
     if (ends := end_values(table, measured, [vertical])) is None:
         return
     computed = abs(np.diff(path.at(ends[0] * METRES[unit])[2])[0])
-    stated = abs(np.diff(ends[1])[0]) * METRES[first_of(vertical.words, METRES) or unit]
+    stated = abs(np.diff(ends[1])[0]) * metres_in(vertical, unit)
     if abs(computed - stated) > TOLERANCE * np.ptp(path.measured):
         raise SeisdeblurError(
             f"{table.path}: its angles descend {computed:,.0f} m, but {vertical.title} descends "

@@ -5,10 +5,10 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.readers.tables.table import Column, Table
-from seisdeblur.readers.tables.words import METRES, first_of
-from seisdeblur.readers.wells.depths import MD, Height, stated_kind
+from seisdeblur.readers.tables.words import METRES
+from seisdeblur.readers.wells.depths import Height, kind_of
 from seisdeblur.readers.wells.deviation.path import WellPath
-from seisdeblur.readers.wells.deviation.stations import AT_SURFACE, TOLERANCE, in_order
+from seisdeblur.readers.wells.deviation.stations import AT_SURFACE, TOLERANCE, in_order, metres_in
 from seisdeblur.readers.wells.notes import complete_rows, warn
 
 _LENGTH_TOLERANCE = 3 * TOLERANCE  # straight lines between sparse points cut the corners
@@ -25,7 +25,7 @@ def from_positions(
 ) -> WellPath:
     rows = complete_rows(table, [*measured[:1], vertical, *positions], notes)
     rows = in_order(table, rows) if measured else rows
-    down = rows[-3] * METRES[first_of(vertical.words, METRES) or unit]
+    down = rows[-3] * metres_in(vertical, unit)
     down = (down - down[0]) * (1 if down[-1] >= down[0] else -1)
     offsets = rows[-2:] - rows[-2:, :1]
 
@@ -47,7 +47,7 @@ def from_positions(
             )
     else:  # vertical above its first point
         top = rows[0, 0] * METRES[unit] * (1 if rows[0, -1] >= rows[0, 0] else -1)
-        if (stated_kind(table, vertical) or MD).datum != "rig":
+        if kind_of(table, vertical).datum != "rig":
             top = top + bushing.metres if bushing else 0
         along = length(map_unit) + max(top, 0)
         warn(notes, table.path, "has no measured depth, so that is counted along its points")

@@ -5,6 +5,7 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.readers.tables.table import Column, Table
+from seisdeblur.readers.tables.words import METRES, first_of
 
 STEEPEST = 135.0  # degrees; a level well may climb a little, but not this much
 AT_SURFACE = 1.0  # m of measured depth
@@ -45,3 +46,8 @@ def end_values(table: Table, measured: Column, others: list[Column]) -> Floats |
     rows = np.array([table.numbers(column, strict=False) for column in [measured, *others]])
     rows = rows[:, np.isfinite(rows).all(axis=0)]
     return rows[:, [rows[0].argmin(), rows[0].argmax()]] if rows.shape[1] else None
+
+
+def metres_in(column: Column, unit: str) -> float:
+    """The length of the column's own unit, or else of the survey's."""
+    return METRES[first_of(column.words, METRES) or unit]

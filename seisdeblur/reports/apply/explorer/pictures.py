@@ -78,7 +78,7 @@ def pictures(assessment: Assessment, horizons: Horizons | None) -> list[Picture]
 def _section(assessment: Assessment, horizons: Horizons | None, line: Line, group: str) -> Picture:
     result, shown = assessment.result, np.s_[:, line.samples.start : line.samples.stop]
     section = result.section(line, assessment.metrics.uncertainty is not None)
-    grid, axis = result.finished.piece.grid(result.source.volume.grid), section.axis
+    grid, axis = result.finished.piece.grid(result.volume.grid), section.axis
     x = {line.label: line.numbers}
     if grid.line_numbers():
         for label, numbers in zip(("Inline", "Crossline"), grid.numbers_of_cells(), strict=True):
@@ -88,7 +88,7 @@ def _section(assessment: Assessment, horizons: Horizons | None, line: Line, grou
         traces = replace(result, source=horizons.whole).traces(line.cells)
         limits = horizons.interval.limits(grid.traces.flat[line.cells])
         for name, limit in zip(("Top", "Base"), limits, strict=True):
-            heights[name] = (limit - y[0]) / (axis.interval or 1)
+            heights[name] = (limit - y[0]) / axis.step
     layers = _live({name: v[shown].copy() for name, v in _layers(traces, section.std).items()})
     return Picture(group, line.title, x, {axis.label: y}, layers, (line.step, 1), horizons=heights)
 
@@ -142,7 +142,7 @@ def _plan(
 
     `place` holds the evenly spaced rows and columns of the whole grid at which the layers lie.
     """
-    grid, (rows, columns) = assessment.result.source.volume.grid, place
+    grid, (rows, columns) = assessment.result.volume.grid, place
     steps = int(columns[1] - columns[0]), int(rows[1] - rows[0])
 
     def mark(well: Crossing) -> Mark:
