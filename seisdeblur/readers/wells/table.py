@@ -78,6 +78,7 @@ class WellEntry(Settings):
     checkshot_columns: str | None = None
     deviation_columns: str | None = None
     tied: bool | None = None
+    in_inversion: bool | None = None
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
