@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers
+from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.volume import Volume
 from seisdeblur.readers.tables.reader import read_table
@@ -21,9 +21,12 @@ from seisdeblur.readers.wells.readings import Reading
 from seisdeblur.readers.wells.table import WellEntry, read_well_table
 from seisdeblur.readers.wells.times import time_columns
 from seisdeblur.wells.placing import follow
+from seisdeblur.wells.upscaling import upscaled
 
 _SAME_HEIGHT = 1.0  # m; a drill floor lies about 0.3 m below its kelly bushing
 _HIGHEST_OFFSHORE = 100.0  # m; under a higher kelly bushing, the seismic datum is seldom the sea
+_LEVEL = 86  # degrees from the vertical, beyond which 4 ms of rock take some 100 m of hole
+_STRETCH = 10.0  # m of hole to each side, over which its slope is measured
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Well:
     delay: how much later its trace starts than the axis says. A position is the checkshot's time,
         plus the table's shift, less this.
     bushing: the height of the kelly bushing in m, if it is known.
+    durations: the time that sound spends in each sample of the log, if a sonic in depth tells.
     """
 
     name: str
@@ -57,17 +61,11 @@ class Well:
     checkshot: Reading | None = None
     delay: float = 0.0
     bushing: float | None = None
+    durations: Floats | None = None
 
     def averaged(self, volume: Volume, shift: float = 0.0) -> Floats:
-        """(n_samples,): the mean of the log, moved by `shift`, in a bin centred on each sample."""
-        axis = volume.axis
-        bins = np.floor((self.positions + shift - axis.start) / axis.step + 0.5)
-        inside = (bins >= 0) & (bins < axis.n_samples) & np.isfinite(self.log)
-        index = bins[inside].astype(int)
-        with np.errstate(invalid="ignore"):
-            return np.bincount(index, self.log[inside], axis.n_samples) / np.bincount(
-                index, minlength=axis.n_samples
-            )
+        """(n_samples,): the log, moved by `shift`, at the scale of the volume's samples."""
+        return upscaled(self.positions + shift, self.log, self.durations, volume.axis)
 
     def traces(self, volume: Volume) -> Integers:
         return np.where(self.rows >= 0, volume.grid.traces[self.rows, self.columns], -1)
@@ -111,6 +109,7 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
     positions = positions + entry.shift
 
     measured = _measured(depths, path)
+    positions = np.where(_is_lateral(depths, measured, notes), np.nan, positions)
     offsets: Floats = np.zeros((volume.axis.n_samples, 2))
     if path is not None and measured is not None:
         offsets = _offsets(path, measured, positions, volume)
@@ -139,6 +138,7 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
         checkshot=reading,
         delay=delay,
         bushing=bushing.metres if bushing else None,
+        durations=_durations(log),
     )
 
 
@@ -245,12 +245,41 @@ def _measured(depths: Depths, path: WellPath | None) -> Floats | None:
     return measured
 
 
+def _is_lateral(depths: Depths, measured: Floats | None, notes: list[str]) -> Mask | bool:
+    """Where a well runs level, or climbs back through beds that it met far away."""
+    vertical = next((each for kind, each in depths.known.items() if kind.along == "tvd"), None)
+    if measured is None or vertical is None or not np.isfinite(measured + vertical).any():
+        return False
+    known = np.isfinite(measured + vertical)
+    along, deepest_yet = measured[known], np.fmax.accumulate(vertical)
+    above, below = ((measured + side).clip(along[0], along[-1]) for side in (-_STRETCH, _STRETCH))
+    descent = np.diff(np.interp([above, below], along, deepest_yet[known]), axis=0)[0]
+    lateral = (descent < (below - above) * np.cos(np.radians(_LEVEL))) | (vertical < deepest_yet)
+    if lateral.any():
+        notes.append(
+            f"the log is not used where the well is past {_LEVEL}° or climbs, first at "
+            f"{measured[lateral][0]:,.0f} m of MD"
+        )
+    return np.asarray(lateral)
+
+
+def _durations(log: Log) -> Floats | None:
+    """Slowness times thickness. Where the sonic has a gap, the rock is as fast as around it."""
+    if log.slowness is None or not log.depths or not np.isfinite(log.slowness).any():
+        return None
+    index, known = next(iter(log.depths.values())), np.isfinite(log.slowness)
+    steps = np.diff(index)
+    thickness = np.minimum(np.r_[steps[0], steps], np.r_[steps, steps[-1]])  # a hole adds none
+    thickness[thickness == 0] = np.median(steps[steps > 0]) if steps.any() else 1
+    return np.asarray(thickness * np.interp(index, index[known], log.slowness[known]))
+
+
 def _offsets(path: WellPath, measured: Floats, positions: Floats, volume: Volume) -> Floats:
     """(n_samples, 2): metres east and north of the wellhead where the well passes each sample."""
     known = np.isfinite(positions) & np.isfinite(measured)
     if not known.any():
         return np.zeros((volume.axis.n_samples, 2))
-    deepest_yet = np.maximum.accumulate(positions[known])  # a level well may climb again
+    deepest_yet = np.maximum.accumulate(positions[known])
     return path.at(np.interp(volume.axis.positions, deepest_yet, measured[known]))[:2].T
 
 

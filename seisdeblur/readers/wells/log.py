@@ -22,6 +22,7 @@ from seisdeblur.readers.wells.depths import (
     stated_kind,
 )
 from seisdeblur.readers.wells.notes import settle, warn
+from seisdeblur.readers.wells.skips import warn_of_cycle_skips
 from seisdeblur.readers.wells.table import WellEntry
 from seisdeblur.readers.wells.times import in_two_way_ms, time_columns
 
@@ -79,6 +80,8 @@ def read_log(entry: WellEntry, notes: list[str]) -> Log:
 
     depths = {}
     if kind is not None:
+        if slowness is not None:
+            warn_of_cycle_skips(table.path, positions, slowness, impedance * slowness, notes)
         top, bottom = live.min() / _LENGTHS[unit], live.max() / _LENGTHS[unit]
         notes.append(f"log from {top:,.0f} to {bottom:,.0f} {unit} of {kind}")
         depths = {kind: positions} | _other_depths(table, index, kind, unit)
