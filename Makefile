@@ -22,7 +22,7 @@ test: .venv/installed docs
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/floors.txt
-	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/floors.txt --editable . lasio playwright pylops pytest segyio
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/floors.txt --editable . lasio playwright pylops pytest pyzgy segyio
 	.venv-lowest/bin/pytest
 
 .venv/installed: pyproject.toml constraints.txt

@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from seisdeblur.io.segy.store import NewSegy
+from seisdeblur.io.segy.new import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.synthetic.survey import demo_earth, inverted
 

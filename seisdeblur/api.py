@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from seisdeblur.deblurring.options import Precision
     from seisdeblur.deblurring.survey import Survey
     from seisdeblur.engine.operation import Operation
-    from seisdeblur.io.labelled import Plain
+    from seisdeblur.io.labelled.forms import Plain
 
     class _Keywords(TypedDict, total=False):
         """For editors and type checkers. The defaults are those of `_deblurring`."""
@@ -59,7 +59,7 @@ def deblur(
         impedance: a trace, a section [trace, sample] or a cube [inline, crossline, sample], in
             any units. Null are NaN, +-Inf, -999.25, magnitudes from 1e29, and masked samples.
             An xarray DataArray may have its axes in any order, if the vertical one is named twt,
-            time, depth or samples.
+            time, depth or samples. A Dataset may stand for its one variable of samples.
         model: `general`, `wedge`, or the path of a .safetensors file.
         strength: scales the correction, from 0 to 2.
         return_std: also return the standard deviation of the error that remains.
@@ -77,7 +77,7 @@ def deblur(
 
     Returns:
         The result, or (result, std): float32, in the shape and units of the input but for
-        `refine`. A DataArray gives DataArrays.
+        `refine`. A DataArray gives DataArrays, and a Dataset gives Datasets.
 
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
@@ -96,7 +96,8 @@ def deblur(
         True
     """
     with _deblurring(impedance, needs_uncertainty=return_std, **keywords) as opened:
-        outputs = opened.run(opened.operation, ["result", "std"] if return_std else ["result"])
+        names = ["result", "std"] if return_std else ["result"]
+        outputs: list[Floats] = [*map(opened.form.restored, opened.run(opened.operation, names))]
     return (outputs[0], outputs[1]) if return_std else outputs[0]
 
 
@@ -115,8 +116,8 @@ def simulate(
         **keywords: those of `deblur`, except `return_std`.
 
     Returns:
-        (count, *shape of deblur's result), float32, in the units of the input. A DataArray gives
-        one whose first dimension is `realisation`, counted from 1.
+        (count, *shape of deblur's result), float32, in the units of the input. With xarray, the
+        first dimension is `realisation`, counted from 1.
 
     Raises:
         SeisdeblurError: if the input or the model cannot be used.
@@ -156,11 +157,11 @@ class _Opened:
     tile: int | None
 
     def run(self, operation: Operation, names: list[str]) -> list[Floats]:
-        """These outputs, each in the form of the caller's impedance."""
+        """These outputs, each in the order of axes that the form gave."""
         from seisdeblur.engine.memory import run_in_memory
 
         outputs = run_in_memory(operation, names, self.tile)
-        return [self.form.restored(each.reshape(*self.lateral_shape, -1)) for each in outputs]
+        return [each.reshape(*self.lateral_shape, -1) for each in outputs]
 
 
 @contextmanager
@@ -189,7 +190,7 @@ def _deblurring(
     from seisdeblur.deblurring.operation import Deblur
     from seisdeblur.deblurring.options import DeblurOptions
     from seisdeblur.deblurring.survey import measure_survey
-    from seisdeblur.io.labelled import form_of
+    from seisdeblur.io.labelled.forms import form_of
     from seisdeblur.io.masked import Kind
     from seisdeblur.io.npy import ArrayVolume
     from seisdeblur.io.views.refined import Refined

@@ -38,7 +38,9 @@ def _settings(
 @with_groups(limits=options.piece, reading=options.reading, settings=_settings)
 def deblurring_request(
     *,
-    source: Annotated[Path, Argument(metavar="IN", help="Acoustic impedance, as SEG-Y or NumPy.")],
+    source: Annotated[
+        Path, Argument(metavar="IN", help="Acoustic impedance, as SEG-Y, ZGY or NumPy.")
+    ],
     model: options.ModelName = "general",
     truth: Annotated[
         Path | None, Option(metavar="FILE", help="True impedance, to score against.")
@@ -67,7 +69,9 @@ def deblurring_request(
     reading: "ReadOptions",
     like: Annotated[
         Path | None,
-        ReadingOption(metavar="TEMPLATE", help="SEG-Y that lends its headers to a .npy input."),
+        ReadingOption(
+            metavar="TEMPLATE", help="SEG-Y or ZGY that lends its headers to a .npy input."
+        ),
     ] = None,
     settings: "DeblurOptions",
 ) -> "Request":

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 @with_groups(reading=options.reading)
 def info(
-    file: Annotated[Path, Argument(help="A SEG-Y, NumPy, dataset or model file.")],
+    file: Annotated[Path, Argument(help="A SEG-Y, ZGY, NumPy, dataset or model file.")],
     reading: "ReadOptions",
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:

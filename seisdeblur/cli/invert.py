@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def invert(
     *,
     seismic: Annotated[
-        Path, Argument(metavar="SEISMIC", help="Post-stack seismic, as SEG-Y or NumPy.")
+        Path, Argument(metavar="SEISMIC", help="Post-stack seismic, as SEG-Y, ZGY or NumPy.")
     ],
     target: options.Target,
     wells: options.Wells = None,

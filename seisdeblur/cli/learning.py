@@ -8,7 +8,15 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option
 
 from seisdeblur.cli import console
-from seisdeblur.cli.options import Device, Merge, ModelName, Overwrite, ShardOption, parse_shard
+from seisdeblur.cli.options import (
+    Device,
+    Merge,
+    ModelName,
+    Overwrite,
+    ShardOption,
+    not_zgy,
+    parse_shard,
+)
 from seisdeblur.files import claim_output
 
 STOPPED = 75
@@ -21,7 +29,9 @@ log = logging.getLogger(__name__)
 
 def dataset(
     config: ConfigFile,
-    out: Annotated[Path, Argument(metavar="OUT.h5", help="The dataset to write.")],
+    out: Annotated[
+        Path, Argument(metavar="OUT.h5", callback=not_zgy, help="The dataset to write.")
+    ],
     overwrite: Overwrite = False,
     shard: ShardOption = None,
     merge: Merge = None,
@@ -81,7 +91,8 @@ def evaluate(
         Literal["validation", "train"], Option(help="Which pairs to score.")
     ] = "validation",
     worst: Annotated[
-        Path | None, Option(metavar="OUT.h5", help="Write the worst pairs as a dataset.")
+        Path | None,
+        Option(metavar="OUT.h5", callback=not_zgy, help="Write the worst pairs as a dataset."),
     ] = None,
     worst_share: Annotated[
         float, Option(min=0.001, max=1, help="The share that counts as worst.")

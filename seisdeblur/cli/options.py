@@ -23,7 +23,19 @@ ClusterOption = partial(Option, rich_help_panel="Machine and cluster")
 ReadingOption = partial(Option, rich_help_panel="Reading the input")
 PieceOption = partial(Option, rich_help_panel="A piece only")
 
-Target = Annotated[Path, Argument(metavar="OUT", help="SEG-Y, or NumPy if it ends in .npy.")]
+
+def not_zgy(path: Path | None) -> Path | None:
+    """The callback of an output that is no single volume, and so must not be named as ZGY."""
+    if path and path.suffix.lower() == ".zgy":
+        raise SeisdeblurError(
+            f"{path}: only `apply` and `invert` write ZGY. Choose a name that does not end in .zgy."
+        )
+    return path
+
+
+Target = Annotated[
+    Path, Argument(metavar="OUT", help="SEG-Y, or NumPy or ZGY if it ends in .npy or .zgy.")
+]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace outputs that exist.")]
 Uncertainty = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the standard deviation of the error.")

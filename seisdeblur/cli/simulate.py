@@ -19,7 +19,12 @@ def simulate(
     request: "Request",
     run: "Run",
     folder: Annotated[
-        Path, Argument(metavar="DIR", help="Where to put the realisations and their report.")
+        Path,
+        Argument(
+            metavar="DIR",
+            callback=options.not_zgy,
+            help="Where to put the realisations and their report.",
+        ),
     ],
     count: Annotated[
         int, Option(metavar="N", help="How many, up to 500. Each is as large as the input.")

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 @with_groups(reading=options.reading_in_time, run=options.run_alone)
 def tie(
     seismic: Annotated[
-        Path, Argument(metavar="SEISMIC", help="Post-stack seismic in time, as SEG-Y or NumPy.")
+        Path,
+        Argument(metavar="SEISMIC", help="Post-stack seismic in time, as SEG-Y, ZGY or NumPy."),
     ],
     folder: Annotated[
         Path, Argument(metavar="DIR", help="Where to put the tied wells, wavelet and report.")

@@ -18,6 +18,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine import stamps
+from seisdeblur.engine.delivery import deliver, require_own
 from seisdeblur.engine.journal import Journal, State
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.plan import chunks, shard_of
@@ -25,7 +26,7 @@ from seisdeblur.engine.recipe import Recipe
 from seisdeblur.engine.stream import Stream, block_shapes, count_threads, release_memory
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.outputs import output_store
+from seisdeblur.io.outputs import finished_output, output_store, output_warnings
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.stores import FileStore, NpyStore, Store
 from seisdeblur.records import plain
@@ -61,7 +62,7 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
                     saved = work.save()
                 run.progress(traces[state.done], traces[-1])
         release_memory()
-        return None if run.shard else _deliver(task, outputs, state.stamp, {journal: state})
+        return None if run.shard else _finish(task, outputs, state.stamp, {journal: state})
 
 
 def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
@@ -79,7 +80,7 @@ def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
                     output.write(cells, parts[name].read(cells))
                 done += len(cells)
                 run.progress(done, task.piece.n_cells)
-        return _deliver(task, outputs, stamp, states)
+        return _finish(task, outputs, stamp, states)
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class _Work:
     def save(self) -> float:
         """Record the state, once all that it counts as done is on disk. Return the time."""
         for file in self.files:
-            stamps.sync(file)
+            stamps.sync(file.path)
         self._journal.save(self.state)
         return time.monotonic()
 
@@ -186,14 +187,10 @@ def _finished_shards(task: Task, recipe: Recipe, shards: list[Shard]) -> dict[Jo
     return states
 
 
-def _deliver(
+def _finish(
     task: Task, outputs: Mapping[str, FileStore], stamp: str, states: Mapping[Journal, State]
 ) -> Finished:
-    if not stamps.all_stamped(outputs.values(), stamp):  # possible where there are no locks
-        raise SeisdeblurError(
-            f"{task.target}: not written, because another run replaced its unfinished files. Give "
-            "each run outputs of its own, and run the command again."
-        )
+    require_own(task, outputs, stamp)
     sums = Counter[str]()
     kept: dict[str, dict[int, Floats]] = {}
     slices: dict[str, list[Floats]] = {name: [] for name in task.slices}
@@ -204,11 +201,10 @@ def _deliver(
         for name, excerpt in _excerpts(task, journal, state).items():
             traces = zip(state.kept[name], excerpt.read(excerpt.cells), strict=True)
             kept.setdefault(name, {}).update(traces)
-    for name in reversed(list(outputs)):  # the first target last: once it is there, all are
-        stamps.deliver(outputs[name], task.targets[name])
+    deliver(task, outputs, stamp)
     Journal(task.target).discard()
     stores = {
-        name: output_store(target, task.volume, task.piece, finished=True)
+        name: finished_output(target, task.volume, task.piece)
         for name, target in task.targets.items()
     }
     facts = _distinct([fact for state in states.values() for fact in state.facts])
@@ -226,9 +222,14 @@ def _claimed(task: Task, shard: Shard | None) -> Iterator[None]:
 
 
 def _partial_outputs(task: Task) -> dict[str, FileStore]:
-    return {
+    outputs = {
         name: output_store(target, task.volume, task.piece) for name, target in task.targets.items()
     }
+    one_of_each_kind = {target.suffix: target for target in reversed(list(task.targets.values()))}
+    for target in one_of_each_kind.values():
+        for warning in output_warnings(target, task.volume):
+            log.warning("%s: %s", target, warning)
+    return outputs
 
 
 def _shard_outputs(task: Task, shard: Shard) -> dict[str, FileStore]:

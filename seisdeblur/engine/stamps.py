@@ -10,7 +10,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from seisdeblur.files import require_space
-from seisdeblur.io.stores import FileStore
+from seisdeblur.io.stores import FileStore, Staged
 
 
 def create_stamped(files: Collection[FileStore]) -> str:
@@ -20,9 +20,9 @@ def create_stamped(files: Collection[FileStore]) -> str:
         file.path.unlink(missing_ok=True)
     for file in files:
         disk = file.path.parent.stat().st_dev
-        require_space(
-            file.path, sum(f.n_bytes for f in files if f.path.parent.stat().st_dev == disk)
-        )
+        on_disk = [each for each in files if each.path.parent.stat().st_dev == disk]
+        converted = sum(each.converted_bytes for each in on_disk if isinstance(each, Staged))
+        require_space(file.path, sum(each.n_bytes for each in on_disk) + converted)
     try:
         for file in files:
             file.create()
@@ -39,15 +39,13 @@ def all_stamped(files: Collection[FileStore], stamp: str) -> bool:
     return all(_ending(file) == stamp.encode() for file in files)
 
 
-def deliver(file: FileStore, target: Path) -> None:
-    """Take the stamp off, and give the file its name."""
+def take_off(file: FileStore) -> None:
     os.truncate(file.path, file.n_bytes)
-    sync(file)
-    file.path.replace(target)
+    sync(file.path)
 
 
-def sync(file: FileStore) -> None:
-    with file.path.open("rb+") as opened:
+def sync(path: Path) -> None:
+    with path.open("rb+") as opened:
         os.fsync(opened.fileno())
 
 

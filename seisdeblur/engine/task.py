@@ -11,7 +11,7 @@ from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine.operation import Observer
 from seisdeblur.engine.recipe import Recipe
 from seisdeblur.io.piece import Piece
-from seisdeblur.io.stores import Store
+from seisdeblur.io.stores import Readable
 from seisdeblur.io.volume import ReadOptions, Volume
 from seisdeblur.progress import Progress, silent
 from seisdeblur.shards import Shard
@@ -82,7 +82,7 @@ class Finished:
     piece: Piece
     sums: Mapping[str, float]
     facts: list[Any]
-    stores: Mapping[str, Store]
+    stores: Mapping[str, Readable]
     kept: Mapping[str, Mapping[int, Floats]]
     slices: Mapping[str, Floats]
 

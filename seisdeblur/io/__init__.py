@@ -1,1 +1,1 @@
-"""Volumes: SEG-Y, NumPy and labelled arrays behind one interface, with their nulls."""
+"""Volumes: SEG-Y, ZGY, NumPy and labelled arrays behind one interface, with their nulls."""

@@ -2,6 +2,7 @@
 
 import math
 import os
+from abc import ABC, abstractmethod
 from io import BytesIO
 from pathlib import Path
 from typing import Protocol
@@ -10,15 +11,18 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.io.npy import ArrayFile
+from seisdeblur.progress import Progress
 
 _FLOAT = np.dtype("<f4")
 
 
-class Store(Protocol):
+class Readable(Protocol):
+    def read(self, cells: Integers) -> Floats: ...
+
+
+class Store(Readable, Protocol):
     def write(self, cells: Integers, values: Floats) -> None:
         """Store (len(cells), n_samples). Threads may write different cells at once."""
-
-    def read(self, cells: Integers) -> Floats: ...
 
 
 class FileStore(Store, Protocol):
@@ -67,3 +71,17 @@ class NpyStore:
 
     def read(self, cells: Integers) -> Floats:
         return self._file.read(cells - self._first_cell)
+
+
+class Staged(NpyStore, ABC):
+    """Holds an output until it is complete, for a format that cannot be written in parts.
+
+    Attributes:
+        converted_bytes: the most that the converted file takes.
+    """
+
+    converted_bytes: int
+
+    @abstractmethod
+    def convert(self, path: Path, progress: Progress) -> None:
+        """Write the output in its own format, and leave this file as it is."""

@@ -142,6 +142,8 @@ class Volume(ABC):
             from 0; a SEG-Y file in which none were found has none.
         placement: where it lies on the map, if it has coordinates.
         template: the file whose headers it has, and which its outputs copy.
+        stored_interval, header_warnings: of such a file, the interval that its headers give, and
+            the part of `warnings` that it passes on with them.
         refinement: into how many steps each sample interval of its file is cut.
     """
 
@@ -154,6 +156,8 @@ class Volume(ABC):
     has_lines: bool = True
     placement: Placement | None = None
     template: "Volume | None" = None
+    stored_interval: float | None = None
+    header_warnings: list[str]
     refinement: int = 1
 
     @property
@@ -193,6 +197,10 @@ class Volume(ABC):
     def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         """A new array of (n, n_samples) at the stored precision, and (n,) dead-trace flags."""
 
+    def dead_traces(self, traces: Integers) -> Mask:
+        """Which of (n,) traces their headers call dead."""
+        return np.zeros(len(traces), bool)
+
     def delays(self, traces: Integers) -> Floats:
         """The position of each trace's first sample, which may differ from the axis's."""
         return np.full(traces.shape, self.axis.positions[0])
@@ -228,6 +236,9 @@ class View(Volume):
         self.grid, self.axis, self.placement = source.grid, source.axis, source.placement
         self.has_times, self.has_lines = source.has_times, source.has_lines
         self.template, self.refinement = source.template, source.refinement
+
+    def dead_traces(self, traces: Integers) -> Mask:
+        return self.source.dead_traces(traces)
 
     def delays(self, traces: Integers) -> Floats:
         return self.source.delays(traces)

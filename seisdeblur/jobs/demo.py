@@ -10,7 +10,7 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.engine.task import Run
 from seisdeblur.files import claim_output, replacing, write_bytes, write_text
-from seisdeblur.io.segy.store import NewSegy
+from seisdeblur.io.segy.new import NewSegy
 from seisdeblur.io.volume import Axis, Grid
 from seisdeblur.jobs.apply import apply
 from seisdeblur.jobs.deblurring import Request
@@ -90,12 +90,14 @@ def _rows(*columns: Floats) -> str:
 
 def _write(path: Path, cube: Floats) -> None:
     cells = np.arange(cube.shape[0] * cube.shape[1])
+    inlines, crosslines = (1 + np.arange(count) for count in cube.shape[:2])
+    points = np.argwhere(np.ones(cube.shape[:2])) @ _BIN_STEPS + np.array(_CORNER, float)
     with replacing(path) as temporary:
         store = NewSegy(
             temporary,
-            Grid.counted(cells.reshape(cube.shape[:2])),
+            Grid(cells.reshape(cube.shape[:2]), inlines, crosslines, numbered=True),
             Axis(cube.shape[2], INTERVAL_MS, _START_MS),
-            np.argwhere(np.ones(cube.shape[:2])) @ _BIN_STEPS + np.array(_CORNER, float),
+            lambda traces: points[traces],
         )
         store.create()
         store.write(cells, cube.reshape(len(cells), -1))

@@ -46,6 +46,8 @@ def tie(request: Request, run: Run) -> TieMetrics:
     folder, inputs = request.folder, [request.source, request.wells]
     _claim(folder, [TABLE, WAVELET, METRICS, REPORT], inputs, run.overwrite)
     volume = open_volume(request.source, request.reading)
+    if volume.axis.domain == "depth":
+        raise SeisdeblurError(f"{request.source}: is in depth. Give `tie` the seismic in time.")
     warn_about(request.source, volume.warnings)
     window = Piece.of(volume, window=request.window).window
     wells = read_wells(request.wells, volume)

@@ -52,7 +52,7 @@ def read_layout(path: Path, sample_format: int | None = None) -> Layout:
     if size < FILE_HEADER:
         raise SeisdeblurError(
             f"{path}: not SEG-Y, or truncated: its {size} bytes are fewer than the 3600 of the "
-            "file headers. Give a complete SEG-Y or NumPy file."
+            "file headers. Give a complete SEG-Y, ZGY or NumPy file."
         )
     with path.open("rb") as file:
         head = np.frombuffer(file.read(FILE_HEADER), np.uint8)[None]
@@ -128,8 +128,8 @@ def _order_and_format(path: Path, head: Bytes, override: int | None) -> tuple[st
         return order, code
     if override is None and not 0 < code <= 16:
         raise SeisdeblurError(
-            f"{path}: not SEG-Y: bytes 3225-3226 hold no sample format code. Give a SEG-Y or NumPy "
-            "file, or name the format with --sample-format."
+            f"{path}: not SEG-Y: bytes 3225-3226 hold no sample format code. Give a SEG-Y, ZGY or "
+            "NumPy file, or name the format with --sample-format."
         )
     raise SeisdeblurError(
         f"{path}: sample format {code} is not supported. Use 1-3, 5-12, 15 or 16: export the file "

@@ -1,4 +1,4 @@
-"""Writing SEG-Y: IEEE float32, under the raw headers of a template or under new ones."""
+"""Writing SEG-Y: IEEE float32, and a copy under the raw headers of a template."""
 
 from pathlib import Path
 
@@ -9,7 +9,6 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.records import Records
 from seisdeblur.io.segy.layout import (
-    FILE_HEADER,
     FORMAT_BYTE,
     INTERVAL_BYTE,
     SAMPLES_BYTE,
@@ -21,18 +20,15 @@ from seisdeblur.io.segy.samples import IEEE
 from seisdeblur.io.segy.times import (
     DELAY_BYTE,
     EXTENDED_INTERVAL_BYTE,
-    REVISION_BYTE,
-    TIME_SCALAR_BYTE,
     TRACE_INTERVAL_BYTE,
     is_an_interval,
 )
 from seisdeblur.io.segy.volume import SegyVolume
-from seisdeblur.io.volume import Axis, Grid
 
 _EXTENSION_SAMPLES_BYTE, _EXTENSION_INTERVAL_BYTE = 137, 145
 
 
-class _Writer:
+class Writer:
     """`numbers` gives each cell its trace number in the new file, or -1."""
 
     def __init__(
@@ -79,11 +75,11 @@ class _Writer:
         raise NotImplementedError
 
 
-class SegyCopy(_Writer):
+class SegyCopy(Writer):
     """A piece of a template, in its trace order and byte order, with new samples.
 
-    Only the format code changes, and for a window or a finer grid the sample counts, the delays
-    and the interval. The piece counts the samples of that grid.
+    Only the format code changes, and for a window or a finer grid the sample counts, the interval,
+    and the delays with any lag time that repeats them. The piece counts the samples of that grid.
     """
 
     def __init__(self, path: Path, template: SegyVolume, piece: Piece, refinement: int = 1) -> None:
@@ -151,12 +147,16 @@ class SegyCopy(_Writer):
             self._restate_in_extension(headers[:, TRACE_HEADER:])
         skipped = self._samples.start * self._step
         delays = (template.times.delays(headers) + skipped) / template.times.delay_unit(headers)
-        if not _fit_a_delay(delays):
+        if not fit_a_delay(delays):
             raise SeisdeblurError(
                 f"{template.name}: its headers cannot hold the start of that window. Start "
                 "--window on a whole number, or write .npy."
             )
-        template.field(headers, DELAY_BYTE, "i2")[:] = delays.round()
+        stored = template.field(headers, DELAY_BYTE, "i2")
+        for byte, sign in template.times.repeated_delays.items():
+            lags = template.field(headers, byte, "i2")
+            lags[:] = np.where(lags == sign * stored, sign * delays.round(), lags)
+        stored[:] = delays.round()
         return headers
 
     def _restate_in_extension(self, extensions: Bytes) -> None:
@@ -169,65 +169,6 @@ class SegyCopy(_Writer):
             intervals[intervals == round(1000 * stored)] = self._interval
 
 
-def _fit_a_delay(values: Floats) -> bool:
+def fit_a_delay(values: Floats) -> bool:
     """Whether all are whole numbers that two bytes can hold."""
     return bool(((np.abs(values - values.round()) < 1e-3) & (np.abs(values) < 2**15)).all())
-
-
-class NewSegy(_Writer):
-    """Big-endian SEG-Y for an array with no headers. Lines count from 1, in bytes 189 and 193."""
-
-    def __init__(self, path: Path, grid: Grid, axis: Axis, points: Floats | None = None) -> None:
-        """`points` is (n_cells, 2): x and y, in metres."""
-        self._grid, self._axis, self._points = grid, axis, points
-        self._interval = round(1000 * (axis.interval or 0))
-        divisors = [n for n in (1, 10, 100, 1000) if _fit_a_delay(np.array(axis.start * n))]
-        if max(axis.n_samples, self._interval) >= 2**16 or not divisors:
-            raise SeisdeblurError(
-                f"{path}: SEG-Y headers cannot hold this sample count, interval or start. Write "
-                ".npy."
-            )
-        self._divisor = divisors[0]
-        lines = [
-            "WRITTEN BY SEISDEBLUR",
-            "INLINE IN BYTES 189-192, CROSSLINE IN BYTES 193-196",
-            *[""] * 38,
-        ]
-        text = "".join(f"C{number:2} {line}".ljust(80) for number, line in enumerate(lines, 1))
-        head = np.frombuffer(bytearray(text.encode("cp037").ljust(FILE_HEADER, b"\0")), np.uint8)[
-            None
-        ]
-        for byte, value in (
-            (INTERVAL_BYTE, self._interval),
-            (SAMPLES_BYTE, axis.n_samples),
-            (REVISION_BYTE, 0x100),
-            (3503, 1),
-        ):
-            field(head, byte, ">u2")[:] = value
-        super().__init__(
-            path, head, b"", ">", TRACE_HEADER, axis.n_samples, np.arange(grid.traces.size)
-        )
-
-    def _headers(self, cells: Integers) -> Bytes:
-        headers = np.zeros((len(cells), TRACE_HEADER), np.uint8)
-        row, column = np.divmod(cells, len(self._grid.crosslines))
-        for byte, numbers in (
-            (1, cells),
-            (189, self._grid.inlines[row]),
-            (193, self._grid.crosslines[column]),
-        ):
-            field(headers, byte, ">i4")[:] = numbers + 1
-        for byte, value in (
-            (29, 1),
-            (DELAY_BYTE, round(self._axis.start * self._divisor)),
-            (TRACE_SAMPLES_BYTE, self._n_samples),
-            (TRACE_INTERVAL_BYTE, self._interval),
-        ):
-            field(headers, byte, ">u2")[:] = value
-        if self._points is not None:  # in cm
-            for byte, values in zip((181, 185), self._points[cells].T, strict=True):
-                field(headers, byte, ">i4")[:] = (100 * values).round()
-            field(headers, 71, ">i2")[:] = -100
-        if self._divisor > 1:
-            field(headers, TIME_SCALAR_BYTE, ">i2")[:] = -self._divisor
-        return headers

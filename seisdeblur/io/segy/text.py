@@ -28,6 +28,7 @@ class Hints:
     coordinate_bytes: Pair | None
     says_feet: bool
     says_ieee: bool
+    says_opendtect: bool
 
     @classmethod
     def of(cls, file_header: bytes) -> Self:
@@ -47,6 +48,7 @@ class Hints:
             pair("x", "y"),
             says_feet=any(_FEET.search(card) for card in cards),
             says_ieee="ieee" in text and "ibm" not in text,
+            says_opendtect="opendtect" in text,
         )
 
 

@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from seisdeblur.arrays import Bytes, Floats, Integers, Mask
 from seisdeblur.io.segy.layout import INTERVAL_BYTE, Layout, are_scalars, field, scalar_factor
+from seisdeblur.io.segy.text import Hints
 from seisdeblur.io.volume import ReadOptions
 
 DELAY_BYTE, TRACE_INTERVAL_BYTE, TIME_SCALAR_BYTE = 109, 117, 215
 EXTENDED_INTERVAL_BYTE, REVISION_BYTE = 3273, 3501
-_LAG_BYTES = (105, 107)
+LAG_A_BYTE, _LAG_B_BYTE = 105, 107
 _FINEST_STEP = 100  # as stored: 0.1 ms or 0.1 m, far finer than any survey for wells
 _LATEST_START = 50_000  # ms, m or ft: below anything that is imaged
 
@@ -20,9 +21,12 @@ class Times:
     Attributes:
         stored_interval: what the headers say, in ms or depth units; None if they do not.
         interval: the one to use, which is the user's if there is one.
+        repeated_delays: the byte of each lag time that repeats the delay, and with which sign.
     """
 
-    def __init__(self, layout: Layout, head: Bytes, spread: Bytes, options: ReadOptions) -> None:
+    def __init__(
+        self, layout: Layout, head: Bytes, spread: Bytes, hints: Hints, options: ReadOptions
+    ) -> None:
         self._order = layout.order
         self.warnings: list[str] = []
         revision = int(head[0, REVISION_BYTE - 1] or head[0, REVISION_BYTE])  # may be swapped
@@ -39,6 +43,7 @@ class Times:
             )
         self._scaled = self._believe_scalar(spread, revision)
         self._check_lags(spread)
+        self.repeated_delays = self._find_repeats(spread, hints)
 
     def delays(self, headers: Bytes) -> Floats:
         """(n,): the time or depth of each trace's first sample."""
@@ -107,10 +112,22 @@ class Times:
             )
         return believed
 
+    def _find_repeats(self, spread: Bytes, hints: Hints) -> dict[int, int]:
+        """OpendTect writes the delay's negative as lag A, which a delay of 0 does not show."""
+        delays = self._short(spread, DELAY_BYTE).astype(int)
+        if not delays.any():
+            return {LAG_A_BYTE: -1} if hints.says_opendtect else {}
+        return {
+            byte: sign
+            for byte in (LAG_A_BYTE, _LAG_B_BYTE)
+            for sign in (-1, 1)
+            if (self._short(spread, byte) == sign * delays).all()
+        }
+
     def _check_lags(self, spread: Bytes) -> None:
         """Programs that keep the start in a lag time differ on its sign, so it is never used."""
         delays = self._short(spread, DELAY_BYTE).astype(int)
-        for byte in _LAG_BYTES:
+        for byte in (LAG_A_BYTE, _LAG_B_BYTE):
             lags = self._short(spread, byte).astype(int)
             repeats_delay = (np.abs(lags) == np.abs(delays)).all()
             if lags.any() and not repeats_delay and (np.ptp(lags) or not delays.any()):

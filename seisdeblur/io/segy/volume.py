@@ -30,8 +30,7 @@ class SegyVolume(Volume):
         xy: how the coordinates are read, if there are any.
         labelled_format, suspected_format: the code in the header, and the one that the samples
             seem to have if that is not the one they are read in.
-        header_warnings, sample_warnings: the parts of `warnings` that a template and a second
-            file pass on.
+        sample_warnings: the part of `warnings` that a second file passes on.
     """
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
@@ -49,7 +48,8 @@ class SegyVolume(Volume):
         )
         self.has_lines = self.grid.line_numbers() is not None
 
-        self.times = Times(layout, head, spread, options)
+        self.times = Times(layout, head, spread, hints, options)
+        self.stored_interval = self.times.stored_interval
         delays = self.times.delays(spread)
         self.axis = Axis(layout.n_samples, self.times.interval, float(delays[0]), options.domain)
         self.has_times = bool(self.axis.interval)
@@ -124,6 +124,9 @@ class SegyVolume(Volume):
 
     def dead(self, headers: Bytes) -> Mask:
         return np.asarray(self.field(headers, _TRACE_CODE_BYTE, "i2") == _DEAD)
+
+    def dead_traces(self, traces: Integers) -> Mask:
+        return self.dead(self.headers(traces))
 
     def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         rows, layout = self.records.read(traces), self.layout

@@ -18,6 +18,7 @@ from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.views.relabelled import Relabelled, order_warnings
 from seisdeblur.io.views.resampling import resampled
 from seisdeblur.io.volume import ReadOptions, View, Volume
+from seisdeblur.io.zgy.volume import ZgyVolume, zgy_of
 
 
 def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
@@ -25,23 +26,32 @@ def open_aligned(path: Path, reading: ReadOptions, onto: Volume) -> Volume:
 
     What the user said of the input holds for this file too, where it has the same fault.
     """
-    other, first = _open_readable(path, reading), segy_of(onto)
-    segy = segy_of(other)
-    if segy is None:
-        if first is None:
-            return Aligned(other, onto, [])
-        # An array that is as fine as a refined input cannot take the headers of its file.
-        is_fine = onto.refinement > 1 and other.axis.n_samples == onto.axis.n_samples
-        borrows_headers = first is not onto and not is_fine
-        if borrows_headers and other.grid.traces.size == first.layout.n_traces:
-            return Aligned(Relabelled(other, first), onto, order_warnings(other, first))
-        return Aligned(other, onto, order_warnings(other, first))
+    reading = replace(reading, domain=onto.axis.domain)  # a ZGY input states it for the user
+    other = _open_readable(path, reading)
+    if isinstance(other, ZgyVolume):
+        other = _corrected_zgy(other, reading, onto)
+        return Aligned(other, onto, [f"In {path}: {doubt}" for doubt in other.warnings])
+    if not isinstance(other, SegyVolume):
+        return _aligned_array(other, onto)
 
-    segy = _with_lines(_corrected(segy, reading, first), reading, onto)
+    first = segy_of(onto)
+    segy = _with_lines(_corrected(other, reading, onto), reading, onto)
     doubts = [*segy.sample_warnings, *segy.times.warnings, *(segy.xy.warnings if segy.xy else ())]
     if first and first.layout.format != first.labelled_format == segy.layout.format:
         doubts.append(f"It is read in format {segy.layout.format}, as labelled, unlike the input.")
     return Aligned(segy, onto, [f"In {path}: {doubt}" for doubt in doubts])
+
+
+def _aligned_array(array: Volume, onto: Volume) -> Volume:
+    first = onto.template
+    if first is None:
+        return Aligned(array, onto, [])
+    # An array that is as fine as a refined input cannot take the headers of its file.
+    is_fine = onto.refinement > 1 and array.axis.n_samples == onto.axis.n_samples
+    borrows_headers = first is not onto and not is_fine
+    if borrows_headers and array.grid.traces.size == first.grid.traces.max() + 1:
+        return Aligned(Relabelled(array, first), onto, order_warnings(array, first))
+    return Aligned(array, onto, order_warnings(array, first))
 
 
 def _open_readable(path: Path, reading: ReadOptions) -> Volume:
@@ -57,9 +67,30 @@ def _open_readable(path: Path, reading: ReadOptions) -> Volume:
         raise
 
 
-def _corrected(other: SegyVolume, reading: ReadOptions, first: SegyVolume | None) -> SegyVolume:
-    options = other.options
-    if other.times.stored_interval in (None, first.times.stored_interval if first else None):
+def _shares_interval(other: Volume, onto: Volume) -> bool:
+    """Whether its headers give the input's interval, or none."""
+    return other.stored_interval in (None, onto.template.stored_interval if onto.template else None)
+
+
+def _corrected_zgy(other: ZgyVolume, reading: ReadOptions, onto: Volume) -> ZgyVolume:
+    if other.axis.domain != onto.axis.domain:
+        raise SeisdeblurError(
+            f"{other.name}: is in depth, and {onto.name} is taken to be in time. Give both in one "
+            "domain, or add --domain depth."
+        )
+    first = zgy_of(onto)
+    shares_unit = other.stored_unit in (None, first.stored_unit if first else None)
+    options = replace(
+        reading,
+        interval=reading.interval if _shares_interval(other, onto) else None,
+        coordinate_unit=reading.coordinate_unit if shares_unit else None,
+    )
+    return ZgyVolume(other.path, options) if options.interval or options.coordinate_unit else other
+
+
+def _corrected(other: SegyVolume, reading: ReadOptions, onto: Volume) -> SegyVolume:
+    options, first = other.options, segy_of(onto)
+    if _shares_interval(other, onto):
         options = replace(options, interval=reading.interval)
     if reading.sample_format and other.suspected_format == reading.sample_format:
         options = replace(options, sample_format=reading.sample_format)

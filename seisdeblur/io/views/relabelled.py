@@ -1,11 +1,10 @@
-"""An array under the headers of a SEG-Y file."""
+"""An array under the headers of a SEG-Y or ZGY file."""
 
 import numpy as np
 
 from seisdeblur.arrays import Array, Integers, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.placement import spread_cells
-from seisdeblur.io.segy.volume import segy_of
 from seisdeblur.io.volume import View, Volume
 
 
@@ -16,14 +15,13 @@ class Relabelled(View):
     """
 
     def __init__(self, array: Volume, template: Volume) -> None:
-        segy = segy_of(template)
-        if segy is None or array.template is not None:
+        if template.template is None or array.template is not None:
             raise SeisdeblurError(
-                f"{template.name}: --like lends the headers of a SEG-Y file to a NumPy input. "
-                "Check both paths."
+                f"{template.name}: --like lends the headers of a SEG-Y or ZGY file to a NumPy "
+                "input. Check both paths."
             )
         ours, theirs = array.grid.traces, template.grid.traces
-        n_traces = segy.layout.n_traces
+        n_traces = int(theirs.max()) + 1
         in_file_order = not array.grid.is_cube and ours.size == n_traces
         if array.axis.n_samples != template.axis.n_samples or not (
             in_file_order or ours.shape == theirs.shape
@@ -32,17 +30,17 @@ class Relabelled(View):
                 f"{template.name}: has shape {template.shape_on_grid}, but {array.name} has "
                 f"{array.shape_on_grid}. Give both in the same shape, or set --vertical-axis."
             )
-        super().__init__(segy)
+        super().__init__(template)
         self.name, self.null = array.name, array.null
-        self.warnings = [*segy.header_warnings, *order_warnings(array, template)]
-        self._array, self._segy = array, segy
+        self.warnings = [*template.header_warnings, *order_warnings(array, template)]
+        self._array = array
         self._rows = np.arange(n_traces, dtype=np.int32)  # of the array, for each trace
         if not in_file_order:
             self._rows[theirs[theirs >= 0]] = ours[theirs >= 0]
 
     def read_stored(self, traces: Integers) -> tuple[Array, Mask]:
         values, _ = self._array.read_stored(self._rows[traces])
-        return values, self._segy.dead(self._segy.headers(traces))
+        return values, self.dead_traces(traces)
 
     def array_layout(self) -> tuple[int, int]:
         """The array's own, except that the traces of a cube come back as a cube."""
@@ -52,9 +50,9 @@ class Relabelled(View):
         return n_axes, vertical
 
 
-def order_warnings(array: Volume, segy: Volume) -> list[str]:
+def order_warnings(array: Volume, template: Volume) -> list[str]:
     """A cube read from this file by another program may be in the file's order, not in ours."""
-    traces = segy.grid.traces
+    traces = template.grid.traces
     if not array.grid.is_cube or array.grid.traces.shape != traces.shape:
         return []
     row, column = spread_cells(traces).T
@@ -71,12 +69,12 @@ def order_warnings(array: Volume, segy: Volume) -> list[str]:
     warnings = []
     if falling:
         warnings.append(
-            f"The {falling} numbers fall in {segy.name}, but {rule}. If it is in that file's "
+            f"The {falling} numbers fall in {template.name}, but {rule}. If it is in that file's "
             "order, it is mirrored: reverse it first."
         )
     if abs(advance[0]) < abs(advance[1]) and traces.shape[0] == traces.shape[1]:
         warnings.append(
-            f"{segy.name} is sorted by crossline, but {rule}. If it is in that file's order, it "
-            "is transposed: swap those axes first."
+            f"{template.name} is sorted by crossline, but {rule}. If it is in that file's order, "
+            "it is transposed: swap those axes first."
         )
     return warnings

@@ -1,0 +1,1 @@
+"""The caller's arrays, plain or labelled by xarray, and results in the same form."""
