@@ -66,7 +66,8 @@ def deblur(
         seismic: post-stack seismic of the same shape, to improve the result.
         wavelet: 1-D, centred and sampled like the traces. Estimated if left out.
         logs: tied well logs in the shape and units of the impedance, NaN except along the wells.
-            Their detail is carried along the beds, as far as wells that are left out confirm it.
+            They calibrate the result and its uncertainty. Their detail is then carried along the
+            beds, as far as those are sure and wells that are left out confirm it.
         refine: 2 or 4 turns n samples into (n - 1) refine + 1, over the same times.
         null: a further null value.
         fast: one view of a line, not four. A cube takes one pass anyway.

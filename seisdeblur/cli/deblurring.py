@@ -48,10 +48,9 @@ def deblurring_request(
     wells: options.Wells = None,
     use_wells: Annotated[
         bool,
-        Option(
-            "--use-wells", help="Carry the logs' detail along the beds, not only check by them."
-        ),
+        Option("--use-wells", help="Calibrate by the logs, and carry their detail along the beds."),
     ] = False,
+    horizons: options.Horizons = None,
     seismic: Annotated[
         Path | None, Option(metavar="FILE", help="Seismic, to improve and check the result.")
     ] = None,
@@ -91,4 +90,5 @@ def deblurring_request(
         use_wells=use_wells,
         top=top,
         base=base,
+        horizons=tuple(horizons or ()),
     )

@@ -43,6 +43,10 @@ Uncertainty = Annotated[
 Wells = Annotated[
     Path | None, Option(metavar="CSV", help="A table of wells: las,checkshot,inline,crossline.")
 ]
+Horizons = Annotated[
+    list[Path] | None,
+    Option("--horizon", metavar="FILE", help="Guides the logs along the beds. Give any number."),
+]
 ModelName = Annotated[str, Option("--model", help="general, wedge, or a .safetensors file.")]
 Device = Annotated[str, ClusterOption(help="auto, cpu, cuda or cuda:N.")]
 ShardOption = Annotated[

@@ -14,6 +14,8 @@ from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.readers.horizons.interval import Interval
 
+_MEASURES = "std", "confidence"  # of a result, and not in themselves impedance
+
 
 class Between(Wrapper):
     """Each named output is input + w (output - input), for the interval's weights w.
@@ -29,7 +31,7 @@ class Between(Wrapper):
         """`std`, if the operation has it, is that of the first of `names`."""
         super().__init__(whole)
         self._source, self._interval, self._taper = source, interval, taper
-        self._names = [*names, "std"] if "std" in whole.outputs else [*names]
+        self._names = [*names, *(name for name in _MEASURES if name in whole.outputs)]
         self.outputs = (*self._names, "input", "null", "outside")
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
@@ -63,13 +65,14 @@ class Between(Wrapper):
             return (1 - weights[tapered]) * (output[tapered] - before)
 
         def make(name: str) -> Floats:
-            output = nulls.flags_only(values, self.volume.null) if name == "std" else values.copy()
+            is_measure = name in _MEASURES
+            output = nulls.flags_only(values, self.volume.null) if is_measure else values.copy()
             if live.any():
                 own, part = changed[name], output[..., within]
                 np.copyto(part, own, where=live)
                 if name == "std":  # what is left out of the correction is error too
                     part[tapered] = np.hypot(own[tapered], left_out(changed[self._names[0]]))
-                else:
+                elif not is_measure:
                     part[tapered] -= left_out(own)
             return output
 

@@ -28,13 +28,16 @@ def apply(
         claim_outputs(list(targets.values()), texts, files, run.overwrite)
 
     inputs = open_inputs(request, protect, needs_uncertainty=bool(uncertainty))
+    keep = {"std": inputs.views.with_uncertainty}
+    if request.use_wells:
+        keep["confidence"] = inputs.views.line.cells
     task = Task(
         inputs.survey.impedance.volume,
         inputs.piece,
         targets,
         inputs.files,
         request.reading,
-        keep={"std": inputs.views.with_uncertainty},
+        keep=keep,
         observer=Tally(inputs.survey.scaling.unit, inputs.truth),
         slices=inputs.views.slices,
     )

@@ -23,12 +23,14 @@ from seisdeblur.io.piece import Extent, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.views.relabelled import Relabelled
 from seisdeblur.io.volume import ReadOptions, Volume
+from seisdeblur.jobs.lineage import Lineage
 from seisdeblur.jobs.outputs import warn_about
 from seisdeblur.models.file import Model, load_model
 from seisdeblur.readers.horizons.interval import Interval
 from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.reports.views import Views
 from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing, usable_wells, well_files
+from seisdeblur.wells.guides import Guides, guide_files
 from seisdeblur.wells.well import read_wells
 
 log = logging.getLogger(__name__)
@@ -51,6 +53,7 @@ class Request:
     use_wells: bool = False
     top: Path | None = None
     base: Path | None = None
+    horizons: tuple[Path, ...] = ()
 
     @property
     def has_map(self) -> bool:
@@ -60,7 +63,22 @@ class Request:
     def inputs(self) -> dict[str, Path]:
         """The files that the streamed result and its sums depend on."""
         names = ("source", "like", "truth", "seismic", "wavelet", "top", "base")
-        return {name: path for name in names if (path := getattr(self, name))}
+        files = {name: path for name in names if (path := getattr(self, name))}
+        return files | guide_files(self.horizons)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What `--use-wells` takes. All of it is of the whole volume, so a piece equals the whole."""
+
+    logs: list[PlacedLog]
+    guides: Guides
+    interval: Interval | None
+
+    @property
+    def warnings(self) -> list[str]:
+        unpicked = (self.guides.unpicked_at(each.name, each.cells) for each in self.logs)
+        return self.guides.warnings + [line for lines in unpicked for line in lines]
 
 
 @dataclass(frozen=True)
@@ -76,7 +94,7 @@ class Inputs:
     views: Views
     truth: Masked | None
     seismic: Volume | None
-    logs: list[PlacedLog] | None  # to be used
+    conditions: Conditions | None
     files: dict[str, Path]  # all that the result depends on
     warnings: list[str]
 
@@ -102,6 +120,11 @@ def open_inputs(
         )
     if request.use_wells and not request.wells:
         raise SeisdeblurError("--use-wells: needs a table of wells. Add --wells.")
+    if request.horizons and not request.use_wells:
+        raise SeisdeblurError(
+            f"{request.horizons[0]}: --horizon only guides the logs. Add --wells and --use-wells; "
+            "or, to limit the work, give it as --top or --base."
+        )
     model = load_model(request.model)
     if needs_uncertainty:
         model.require_uncertainty()
@@ -131,7 +154,7 @@ def open_inputs(
             else f"{volume.name}: every sample in that piece is null. Choose another piece."
         )
     crossings: list[Crossing] = []
-    logs, files = None, request.inputs
+    conditions, files = None, request.inputs
     if request.wells:
         wells = read_wells(request.wells, volume)
         protect(list(well_files(request.wells, wells).values()))
@@ -140,8 +163,12 @@ def open_inputs(
         crossings, left_out = usable_wells(request.wells, wells, survey.impedance, searched)
         warnings += left_out
         if request.use_wells:
-            logs = from_wells(crossings, survey.factor)
+            lineage = Lineage.of(request.source)
+            logs = from_wells(crossings, survey.factor, lineage.includes)
+            conditions = _conditions(request, logs, volume, interval if piece == searched else None)
+            warnings += [line for line in conditions.warnings if line not in warnings]
             files |= well_files(request.wells, wells)
+            files |= {"metrics of the input": lineage.file} if lineage.file else {}
             crossings = _usable(crossings, survey.impedance, piece)
         if interval:
             checked = _usable(crossings, measured, piece)
@@ -165,10 +192,20 @@ def open_inputs(
         views,
         known,
         seismic,
-        logs,
+        conditions,
         files,
         warnings,
     )
+
+
+def _conditions(
+    request: Request, logs: list[PlacedLog], volume: Volume, interval: Interval | None
+) -> Conditions:
+    """`interval` is that of the whole volume, if it has been read already."""
+    limits = [path for path in (request.top, request.base) if path]
+    if limits and not interval:
+        interval = Interval(request.top, request.base, volume, Piece.of(volume))
+    return Conditions(logs, Guides([*limits, *request.horizons], volume), interval)
 
 
 def _usable(crossings: list[Crossing], source: Masked, piece: Piece) -> list[Crossing]:
@@ -186,9 +223,9 @@ def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
     with running_networks():
         unaided = Deblur(inputs.survey, inputs.model, request.options, inputs.seismic, wavelet)
         threads = count_threads(unaided, run.memory_mb)
-        operation = (
-            unaided if inputs.logs is None else WithWells(unaided, inputs.survey, inputs.logs)
-        )
+        operation: Deblur | WithWells = unaided
+        if given := inputs.conditions:
+            operation = WithWells(unaided, inputs.survey, given.logs, given.guides, given.interval)
         facts = operation.facts
         warn_about(request.source, facts.warnings)
         log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)

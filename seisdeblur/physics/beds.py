@@ -3,6 +3,7 @@
 The beds are followed on a lattice that is dense near that trace and sparse far from it, ring by
 ring. The dips from the ring before say where each bed should be, and a match with the first trace
 corrects that. So errors do not add up, and a bed that was lost at a fault is found again.
+Horizons, if there are any, overrule the dips where the two are far apart.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,10 +13,14 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics import warping
+from seisdeblur.physics.confidence import confidence, likeness
+from seisdeblur.physics.guides import Guide
 from seisdeblur.physics.resampling import coarsened
 
 Reader = Callable[[Integers, Integers], Floats]
 """From (n,) rows and columns of the grid to (n, n_samples) of ln(impedance), NaN where null."""
+Picks = Callable[[Integers, Integers], Floats]
+"""From the same to (n, n_horizons) in samples, NaN where a horizon has no pick."""
 
 _MOST_THROW = 24  # samples
 _STEEPEST = 1.5  # samples a trace
@@ -69,28 +74,41 @@ class Beds:
 
     Attributes:
         shifts: (*lattice.shape, n_knots), in samples, as in `warping`.
+        confidence: likewise, from 0 to 1: how sure each shift is.
     """
 
     lattice: Lattice
     shifts: Floats
+    confidence: Floats
 
-    def at(self, rows: Integers, columns: Integers) -> Floats:
-        """(n, n_knots), at cells of (n, 1), or of (n, n_knots) for paths that are not vertical."""
-        knots = np.arange(self.shifts.shape[-1])
-        total: Floats = np.zeros(1, np.float32)
-        for row, row_share in _between(self.lattice.rows, rows):
-            for column, share in _between(self.lattice.columns, columns):
-                total = total + row_share * share * self.shifts[row, column, knots]
-        return total
+    def at(self, rows: Integers, columns: Integers) -> tuple[Floats, Floats]:
+        """Shifts and confidence, as (n, n_knots). Beyond the lattice there is no confidence.
+
+        Args:
+            rows, columns: (n, 1), or (n, n_knots) for paths that are not vertical.
+        """
+        lattice, knots = self.lattice, np.arange(self.shifts.shape[-1])
+        shifts: Floats = np.zeros(1, np.float32)
+        sure = shifts
+        for row, row_share in _between(lattice.rows, rows):
+            for column, share in _between(lattice.columns, columns):
+                index = (row * lattice.shape[1] + column) * len(knots) + knots
+                shifts = shifts + row_share * share * self.shifts.take(index)
+                sure = sure + row_share * share * self.confidence.take(index)
+        for nodes, wanted in ((lattice.rows, rows), (lattice.columns, columns)):
+            sure = sure * ((wanted >= nodes[0]) & (wanted <= nodes[-1]))
+        return shifts, sure
 
 
-def follow_beds(read: Reader, lattices: Sequence[Lattice], factor: int = 1) -> list[Beds]:
+def follow_beds(
+    read: Reader, lattices: Sequence[Lattice], factor: int = 1, horizons: Picks | None = None
+) -> list[Beds]:
     """`factor` samples make one at the data's bandwidth, and knots lie as much further apart."""
     is_cube = any(min(lattice.shape) > 1 for lattice in lattices)
     count, beds = 1 if is_cube else _LATTICES_AT_ONCE, []
 
-    def curvatures(cells: Integers) -> Floats:
-        return warping.with_unit_power(warping.curvature(coarsened(read(*cells.T), factor)))
+    def coarse(cells: Integers) -> Floats:
+        return coarsened(read(*cells.T), factor)
 
     for some in (lattices[first : first + count] for first in range(0, len(lattices), count)):
         cells, rings, parents = (
@@ -99,23 +117,36 @@ def follow_beds(read: Reader, lattices: Sequence[Lattice], factor: int = 1) -> l
         sizes = [np.prod(each.shape) for each in some]
         starts = np.cumsum([0, *sizes[:-1]])
         parents += np.repeat(starts, sizes)[:, None]
+        picks = (horizons(*cells.T) + 0.5) / factor - 0.5 if horizons else np.empty((len(cells), 0))
         # In a cube three neighbours vote, so that one mistake does not run on as a streak.
-        shifts = factor * _outwards(curvatures, cells, rings, parents[:, : 3 if is_cube else 1])
-        parts = zip(some, np.split(shifts, starts[1:]), strict=True)
-        beds += [Beds(lattice, part.reshape(*lattice.shape, -1)) for lattice, part in parts]
+        found = _outwards(coarse, picks, cells, rings, parents[:, : 3 if is_cube else 1])
+        for lattice, part in zip(some, np.split(found, starts[1:], axis=1), strict=True):
+            shifts, alike = part.reshape(2, *lattice.shape, -1)
+            sure = confidence(alike, shifts, lattice.rows, lattice.columns)
+            beds.append(Beds(lattice, factor * shifts, sure))
     return beds
 
 
 def _outwards(
-    read: Callable[[Integers], Floats], cells: Integers, rings: Integers, parents: Integers
+    read: Callable[[Integers], Floats],
+    picks: Floats,
+    cells: Integers,
+    rings: Integers,
+    parents: Integers,
 ) -> Floats:
-    """(n_nodes, n_knots). Only two rings of traces and the first traces are held at a time."""
-    before = np.flatnonzero(rings == 0)
-    inner = origins = read(cells[before])
+    """(2, n_nodes, n_knots): the shifts and their `likeness`.
+
+    Only two rings of traces and the first traces are held at a time.
+    """
+    before = firsts = np.flatnonzero(rings == 0)
+    origins = read(cells[before])
+    inner = _to_match(origins)
     shifts = np.zeros((len(cells), warping.n_knots(inner.shape[1])), np.float32)
+    alike = np.ones_like(shifts)
     for ring in range(1, rings.max() + 1):
         own = np.flatnonzero(rings == ring)
-        traces, neighbours = read(cells[own]), before.searchsorted(parents[own].T)
+        values, neighbours = read(cells[own]), before.searchsorted(parents[own].T)
+        traces = _to_match(values)
         gap = np.abs(cells[parents[own, 0]] - cells[own]).max()
         guesses = _by_dips(
             np.tile(traces, (len(neighbours), 1)),
@@ -123,13 +154,20 @@ def _outwards(
             shifts[before[neighbours.ravel()]],
             gap,
         )
-        expected = np.median(guesses.reshape(*neighbours.shape, -1), axis=0)
-        origins = origins[neighbours[0]]
-        matched = warping.best_shifts(traces, origins, expected, _MOST_THROW, _MATCH)
+        origins, firsts = origins[neighbours[0]], firsts[neighbours[0]]
+        guide = Guide.between(picks[own], picks[firsts], shifts.shape[1])
+        expected = guide.corrected(np.median(guesses.reshape(*neighbours.shape, -1), axis=0))
+        matched = warping.best_shifts(traces, _to_match(origins), expected, _MOST_THROW, _MATCH)
         shifts[own] = warping.smoothed_between_faults(matched)
         dead = np.isnan(traces).all(axis=1, keepdims=True)  # it hands on the last live trace
+        found = likeness(values, origins, shifts[own]) + guide.support(shifts[own])
+        alike[own] = np.where(dead, alike[parents[own, 0]], found)
         before, inner = own, np.where(dead, inner[neighbours[0]], traces)
-    return shifts
+    return np.stack([shifts, alike])
+
+
+def _to_match(values: Floats) -> Floats:
+    return warping.with_unit_power(warping.curvature(values))
 
 
 def _by_dips(traces: Floats, neighbours: Floats, shifts: Floats, gap: int) -> Floats:

@@ -18,6 +18,7 @@ _MOST_SHIFT = 10  # samples of the coarse grid
 _LEAST_OVERLAP = 0.7  # of the shared samples, that a shifted log must keep
 _LEAST_CORRELATION_CHANGE = 0.02  # a shift of one sample moves a correlation by about as much
 _LEAST_ERROR_CHANGE = 0.01  # as a share of the error: about 0.1 dB
+_LEAST_MATCH = 0.3  # a correlation, below which a log says nothing of a volume's scale
 _DRAWS, _DRAWN_SAMPLES = 500, 8  # neighbouring samples are alike, so they are drawn in runs
 
 
@@ -73,7 +74,10 @@ def logs_in_units(crossings: list[Crossing], factor: int) -> Floats:
     logs = np.array([_comparable_log(each, 0, factor) for each in crossings])
     values = np.array([each.values for each in crossings])
     shared, relative = ~np.isnan(values), crossings[0].source.kind == "relative"
-    return np.where(shared, logs * _log_scale(logs[shared], values[shared], relative)[0], np.nan)
+    scale = _log_scale(logs[shared], values[shared], relative)[0]
+    if relative:
+        scale = _scale_within_band(np.where(shared, logs, np.nan), values) or scale
+    return np.where(shared, logs * scale, np.nan)
 
 
 def compare_with_log(
@@ -157,6 +161,20 @@ def _comparable_log(crossing: Crossing, shift: float, factor: int) -> Floats:
     logged = crossing.well.averaged(crossing.source.volume, shift)
     relative = crossing.source.kind == "relative"
     return logged - local_mean(logged, TREND_SAMPLES * factor) if relative else logged
+
+
+def _scale_within_band(logs: Floats, values: Floats) -> float | None:
+    """For relative impedance v: the factor s on the logs l that makes v their best estimate.
+
+    That is s = <v, v> / <l, v>, to which the logs add nothing at frequencies that v lacks. Equal
+    variances would count those too, and dim v. A well counts as far as it matches; None if none do.
+    """
+    power = shared = 0.0
+    for logged, seen in zip(logs, values, strict=True):
+        logged, seen = (x[~np.isnan(x)] - np.nanmean(x) for x in (logged, seen))
+        if (match := correlation(logged, seen)) > _LEAST_MATCH:
+            power, shared = power + match**2 * seen @ seen, shared + match**2 * logged @ seen
+    return float(power / shared) if shared else None
 
 
 def _log_scale(logged: Floats, values: Floats, relative: bool) -> tuple[float, str]:

@@ -30,11 +30,15 @@ class Trust:
 
 @dataclass(frozen=True)
 class Curves:
-    """(n_wells, n_samples) in the user's units. The last two come from the other wells alone."""
+    """(n_wells, n_samples) in the user's units. The last three come from the other wells alone.
+
+    The log is NaN wherever it tests nothing.
+    """
 
     log: Floats
     input: Floats
     without_wells: Floats
+    calibrated: Floats
     with_wells: Floats
     std: Floats
 
@@ -54,19 +58,50 @@ class Errors:
     coverage: float | None
 
     @classmethod
-    def of(cls, curves: Curves, wells: slice) -> "Errors":
+    def of(cls, curves: Curves, wells: slice) -> "Errors | None":
         known = ~np.isnan(curves.log[wells])
+        if not known.any():
+            return None
         log, *results, std = (curve[wells][known] for curve in vars(curves).values())
-        before, unaided, after = (rmse(log, each) for each in results)
-        gain = 20 * math.log10(unaided / after) if unaided and after else 0.0
+        before, unaided, _, after = (rmse(log, each) for each in results)
         coverage = float(np.mean(np.abs(log - results[-1]) <= BAND * std)) if std.any() else None
-        return cls(len(log), before, unaided, after, gain, coverage)
+        return cls(len(log), before, unaided, after, _gain(unaided, after), coverage)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What the wells change in the whole survey.
+
+    Attributes:
+        phase, scale: the rotation in degrees, and the factor on contrasts, that sum up the filter.
+        std_scale: the factor on the standard deviation.
+        gain_db: what the filter alone adds at wells that were left out, if any could be.
+    """
+
+    phase: float
+    scale: float
+    std_scale: float
+    gain_db: float | None
+
+    @property
+    def sentence(self) -> str:
+        text = (
+            f"The wells calibrate the whole survey: its phase is turned by {self.phase:+.0f}°, and "
+            f"its contrasts are multiplied by {self.scale:.2f}."
+        )
+        if self.gain_db is None:
+            return text
+        return f"{text} At wells that were left out, that alone adds {self.gain_db:+.2f} dB."
 
 
 @dataclass(frozen=True)
 class UsedWell:
+    """`companions` are left out with it. `in_inversion` says whether it built the input."""
+
     name: str
     left_out: Errors | None
+    companions: list[str] = field(default_factory=list)
+    in_inversion: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -77,9 +112,10 @@ class UnusedWell:
 
 @dataclass(frozen=True)
 class WellUse:
-    """`left_out` is of all used wells together, and needs two.
+    """`left_out` is of all used wells together, and needs two that are not companions.
 
-    `trend` is the released name for the trust in the broad band.
+    `trend` is the released name for the trust in the broad band. `independent` is true if no
+    used well built the input, false if one did, and None if that is unknown.
     """
 
     left_out: Errors | None = None
@@ -87,17 +123,42 @@ class WellUse:
     unused: list[UnusedWell] = field(default_factory=list)
     trend: Trust | None = None
     detail: Trust | None = None
+    calibration: Calibration | None = None
+    independent: bool | None = None
+
+    @property
+    def tested(self) -> str:
+        count = sum(well.left_out is not None for well in self.used)
+        return "At 1 well, left out" if count == 1 else f"At {count} wells, each left out in turn"
+
+    @property
+    def caveat(self) -> str:
+        """Whether the figures at left-out wells hold between the wells."""
+        if self.independent:
+            return "None of them built the input, so this is a blind test."
+        if self.independent is None:
+            return (
+                "It is not known whether they built the input: if they did, this is no blind test "
+                "and may overstate the gain. The column in_inversion of the table of wells says so."
+            )
+        count = sum(bool(well.in_inversion) for well in self.used)
+        return (
+            f"But {count} of the {len(self.used)} wells used built the input, so this is no blind "
+            "test: between the wells the errors are larger, and the gain may be far smaller."
+        )
 
     @property
     def sentence(self) -> str:
+        return f"{self.figures} {self.caveat}" if self.left_out else self.figures
+
+    @property
+    def figures(self) -> str:
         if not (errors := self.left_out):
             return "No well could be left out, so there is no blind test of what wells add."
         return (
-            f"At {len(self.used)} wells, each left out in turn, the RMS error is "
-            f"{number(errors.rmse_input)} in the input, {number(errors.rmse_blind)} without "
-            f"wells, and {number(errors.rmse_with_wells)} with the other wells: they add "
-            f"{errors.gain_db:+.2f} dB. A well that built the input's background is not blind, so "
-            "the errors elsewhere are then larger than these."
+            f"{self.tested}, the RMS error is {number(errors.rmse_input)} in the input, "
+            f"{number(errors.rmse_blind)} without wells, and {number(errors.rmse_with_wells)} with "
+            f"the other wells: they add {errors.gain_db:+.2f} dB."
         )
 
     @property
@@ -107,8 +168,8 @@ class WellUse:
             lines.append("No well could be used, so the result is the same as without them.")
         elif not self.left_out:
             lines.append(
-                "With one well, none can be left out, so nothing could be checked. Half of what "
-                "its log adds is taken as local to it."
+                f"{self._why_untested}, so nothing could be checked. Half of what a log adds is "
+                "taken as local to its well."
             )
         elif self.left_out.gain_db < 0:
             lines.append(
@@ -118,10 +179,28 @@ class WellUse:
             )
         return lines
 
+    @property
+    def _why_untested(self) -> str:
+        if len(self.used) == 1:
+            return "With one well, none can be left out"
+        if all(len(well.companions) == len(self.used) - 1 for well in self.used):
+            return "The wells share a path or lie close together, and count as one"
+        return "No well that can be left out has a log between the horizons"
 
-def well_use(names: list[str], trusts: dict[Band, Trust], curves: Curves | None) -> WellUse:
-    def errors(wells: slice) -> Errors | None:
-        return Errors.of(curves, wells) if curves else None
 
-    used = [UsedWell(name, errors(slice(index, index + 1))) for index, name in enumerate(names)]
-    return WellUse(errors(slice(None)), used, [], trusts["broad"], trusts["detail"])
+def independence(in_inversion: list[bool | None]) -> bool | None:
+    """From whether each well built the input."""
+    if any(in_inversion):
+        return False
+    return None if None in in_inversion else True
+
+
+def gain_of_calibration(curves: Curves) -> float | None:
+    if not (known := ~np.isnan(curves.log)).any():
+        return None
+    results = curves.without_wells, curves.calibrated
+    return _gain(*(rmse(curves.log[known], each[known]) for each in results))
+
+
+def _gain(before: float, after: float) -> float:
+    return 20 * math.log10(before / after) if before and after else 0.0

@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from seisdeblur.arrays import Floats, Integers
+from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.io.volume import Volume
-from seisdeblur.physics.beds import Beds, Lattice, Reader, follow_beds
+from seisdeblur.physics.beds import Beds, Lattice, Picks, Reader, follow_beds
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT, n_knots
+from seisdeblur.wells.companions import companions, trace_spacing
+from seisdeblur.wells.guides import middle_of
 
 NEAREST = 6
 """The most wells that bear on one trace."""
@@ -25,12 +27,14 @@ class Near:
         fade: falls from 1 to 0 as a well is about to give way to another, so that no seam is left.
         shifts: in samples. A trace shows at time t the bed that the well meets at t + shift.
         offsets: (2, ...), from the trace to where the well meets that bed, in traces.
+        confidence: from 0 to 1, how sure it is that this is the same bed.
     """
 
     wells: Integers
     fade: Floats
     shifts: Floats
     offsets: Floats
+    confidence: Floats
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Structure:
     middles: (n_wells, 2), the cell in the middle of each log.
     spacing: (2,), the distance between rows and between columns; 1 for the lesser.
     per_knot: samples between knots.
+    companions: (n_wells, n_wells), the wells that are left out together.
     """
 
     paths: Integers
@@ -47,9 +52,17 @@ class Structure:
     beds: list[Beds]
     spacing: Floats
     per_knot: int
+    companions: Mask
 
     @classmethod
-    def measure(cls, volume: Volume, read: Reader, cells: Sequence[Integers], factor: int) -> Self:
+    def measure(
+        cls,
+        volume: Volume,
+        read: Reader,
+        cells: Sequence[Integers],
+        factor: int,
+        horizons: Picks | None = None,
+    ) -> Self:
         """Follow the beds from each well, as far as it is among the nearest.
 
         Args:
@@ -59,30 +72,28 @@ class Structure:
         per_knot = SAMPLES_PER_KNOT * factor
         times = (np.arange(n_knots(volume.axis.n_samples, per_knot)) + 0.5) * per_knot - 0.5
         logged = [np.flatnonzero(each[0] >= 0) for each in cells]
-        middles = np.array([c[:, k[len(k) // 2]] for c, k in zip(cells, logged, strict=True)])
+        middles = np.array([middle_of(each) for each in cells])
         paths = np.rint(
             [[np.interp(times, k, at[k]) for at in c] for c, k in zip(cells, logged, strict=True)]
         ).astype(int)
-        spacing = np.ones(2)
-        if volume.placement and volume.placement.is_cube:
-            spacing = volume.placement.bin_size / volume.placement.bin_size.min()
-        extents = _extents(volume.grid.traces.shape, paths, middles, spacing)
+        spacing, together = trace_spacing(volume), companions(volume, cells)
+        extents = _extents(volume.grid.traces.shape, paths, middles, spacing, together)
         lattices = [Lattice.around(m, *extent) for m, extent in zip(middles, extents, strict=True)]
         beds = [
             _from_the_path(each, path, times)
-            for each, path in zip(follow_beds(read, lattices, factor), paths, strict=True)
+            for each, path in zip(follow_beds(read, lattices, factor, horizons), paths, strict=True)
         ]
-        return cls(paths, middles, beds, spacing.astype(np.float32), per_knot)
+        return cls(paths, middles, beds, spacing.astype(np.float32), per_knot, together)
 
     def near_traces(self, rows: Integers, columns: Integers) -> Near:
         """For the traces at (n,) rows and columns."""
         cells = np.stack([rows, columns])
         return self._near(cells[..., None], _distances(cells.T, self.middles, self.spacing))
 
-    def near_well(self, index: int) -> Near:
-        """For the path of one of the wells, as one trace, and without that well."""
+    def near_well(self, index: int, others: Mask | None = None) -> Near:
+        """For the path of one well, as one trace. By default, `others` are all but companions."""
         distances = _distances(self.middles[[index]], self.middles, self.spacing)
-        distances[0, index] = np.inf
+        distances[0, self.companions[index] if others is None else ~others] = np.inf
         return self._near(self.paths[index][:, None], distances)
 
     def _near(self, cells: Integers, distances: Floats) -> Near:
@@ -95,17 +106,18 @@ class Structure:
             fade = (2 * (limit - ranked[:NEAREST]) / (limit - ranked[0])).clip(max=1)
 
         knots = np.arange(self.paths.shape[-1])
-        shifts = np.empty((*wells.shape, len(knots)), np.float32)
+        shifts, sure = np.empty((2, *wells.shape, len(knots)), np.float32)
         for well in np.unique(wells):
             rank, trace = np.nonzero(wells == well)
-            shifts[rank, trace] = self.beds[well].at(*cells[:, trace])
+            shifts[rank, trace], sure[rank, trace] = self.beds[well].at(*cells[:, trace])
         met = np.rint(knots + shifts / self.per_knot).astype(int).clip(0, knots[-1])
         met += len(knots) * wells[..., None]
         offsets = [
             (self.paths[:, axis].take(met) - cells[axis]).astype(np.float32) * self.spacing[axis]
             for axis in (0, 1)
         ]
-        return Near(wells[..., None], fade[..., None].astype(np.float32), shifts, np.stack(offsets))
+        fades = fade[..., None].astype(np.float32)
+        return Near(wells[..., None], fades, shifts, np.stack(offsets), sure)
 
 
 def _distances(cells: Integers, middles: Integers, spacing: Floats) -> Floats:
@@ -114,9 +126,9 @@ def _distances(cells: Integers, middles: Integers, spacing: Floats) -> Floats:
 
 
 def _extents(
-    shape: tuple[int, ...], paths: Integers, middles: Integers, spacing: Floats
+    shape: tuple[int, ...], paths: Integers, middles: Integers, spacing: Floats, together: Mask
 ) -> list[tuple[range, range]]:
-    """For each well, the rows and columns in which it may be asked for, with one well left out."""
+    """For each well, the rows and columns in which it may be asked for, with wells left out."""
     axes = [np.linspace(0, n - 1, min(n, _PROBES)).astype(int) for n in shape]
     probes = np.concatenate([np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2), middles])
     nearest = np.concatenate(
@@ -125,6 +137,8 @@ def _extents(
             for some in np.array_split(probes, _PROBES)
         ]
     )
+    apart = np.where(together, np.inf, _distances(middles, middles, spacing))
+    nearest[-len(paths) :] = apart.argsort(axis=1, kind="stable")[:, : NEAREST + 1]
     margin, extents = np.array(shape) // _PROBES + 1, []
     for index, path in enumerate(paths):
         asking = (nearest == index).any(axis=1)
@@ -138,7 +152,8 @@ def _extents(
 
 def _from_the_path(beds: Beds, path: Integers, times: Floats) -> Beds:
     """Shifts to the well's own times, from those to the vertical trace at its middle."""
-    own = beds.at(*path[:, None])[0]
+    own, own_confidence = (each[0] for each in beds.at(*path[:, None]))
     in_trace = np.maximum.accumulate(times + own)  # a well that runs along a bed gets no deeper
     shifts = beds.shifts - np.interp(times + beds.shifts, in_trace, own)
-    return Beds(beds.lattice, shifts.astype(np.float32))
+    sure = np.minimum(beds.confidence, np.interp(times + beds.shifts, in_trace, own_confidence))
+    return Beds(beds.lattice, shifts.astype(np.float32), sure.astype(np.float32))

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import TINY_MODEL
-from helpers import assert_same, gain, read_json, read_segy, rms, write_las, write_segy
-from scipy import ndimage
+from drilling import N_SAMPLES, carried, earth, logged, write_survey
+from helpers import assert_same, gain, read_json, read_segy, rms
 
-from seisdeblur import SeisdeblurError, deblur
+from seisdeblur import SeisdeblurError
 from seisdeblur.deblurring.conditioning.logs import from_array
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.npy import ArrayVolume
@@ -16,30 +15,6 @@ from seisdeblur.physics.beds import Lattice, follow_beds
 from seisdeblur.physics.kriging import kriging_weights
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT
 from seisdeblur.wells.structure import NEAREST, Structure
-
-N_SAMPLES = 112
-ROCK = ndimage.gaussian_filter1d(np.random.default_rng(0).normal(size=400), 0.6)
-
-
-def earth(relief):
-    """Thin beds, which each trace shows `relief` samples earlier; and their blurred image."""
-    sharp = 0.1 * ndimage.map_coordinates(ROCK, [150 + np.arange(N_SAMPLES) + relief[..., None]])
-    return (
-        (6000 * np.exp(x)).astype(np.float32)
-        for x in (sharp, ndimage.gaussian_filter1d(sharp, 1.5))
-    )
-
-
-def logged(truth, *cells):
-    logs = np.full(truth.shape, np.nan, np.float32)
-    for cell in cells:
-        logs[cell] = truth[cell]
-    return logs
-
-
-def carried(blurred, logs, **keywords):
-    return deblur(blurred, logs=logs, model=TINY_MODEL, **{"strength": 0, "fast": True} | keywords)
-
 
 FAULTED = 0.3 * np.arange(60) + 9 * (np.arange(60) > 40)
 DOME = 0.3 * np.arange(12)[:, None] + 4 * np.sin(np.arange(30) / 9)
@@ -172,18 +147,8 @@ def test_tiles_equal_the_whole():
 @pytest.fixture
 def command():
     """A cube with three wells, and all but the output's name of the command that uses them."""
-    truth, blurred = earth(DOME[:6])
-    rows = ["name,las,checkshot,inline,crossline,tied"]
-    for name, row, column in (("A", 1, 3), ("<B>", 4, 14), ("C", 2, 26)):
-        write_las(truth[row, column])
-        Path("w.las").rename(f"{column}.las")
-        rows.append(f"{name},{column}.las,shots.txt,{100 + row},{200 + 2 * column},yes")
-    Path("shots.txt").write_text("0 0\n600 0.6")
-    Path("wells.csv").write_text("\n".join(rows))
-    write_segy("truth.sgy", truth, start=102)
-    source = write_segy("in.sgy", blurred, start=102)
-    options = ["--model", TINY_MODEL, "--fast", "--strength", 0, "--wells", "wells.csv"]
-    return ["apply", *options, "--use-wells", source]
+    wells = {"A": (1, 3), "<B>": (4, 14), "C": (2, 26)}
+    return write_survey(*earth(DOME[:6]), wells, tied="yes")
 
 
 def test_the_report_leads_with_wells_that_were_really_left_out(command, cli):
@@ -195,7 +160,10 @@ def test_the_report_leads_with_wells_that_were_really_left_out(command, cli):
     assert {well["verdict"] for well in metrics["wells"]} == {"proves nothing"}
     report = Path("out.report.html").read_text()
     assert report.index("&lt;B&gt;") < report.index("<img")
-    assert "background is not blind" in report
+    assert (
+        "It is not known whether they built" in report.split('class="verdict"')[1].split("</p>")[0]
+    )
+    assert "Where the logs were carried" in report
 
     truth, blurred = read_segy("truth.sgy"), read_segy("in.sgy")
     without = carried(blurred, logged(truth, (1, 3), (2, 26)))

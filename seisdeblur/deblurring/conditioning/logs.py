@@ -1,5 +1,6 @@
 """Logs on a volume's own samples, and which of them plainly do not belong to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from seisdeblur.physics.statistics import correlation
 from seisdeblur.readers.wells.table import MAX_WELLS
 from seisdeblur.wells.comparison import logs_in_units
 from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing
+from seisdeblur.wells.well import Well
 
 _CHUNK_SAMPLES = 2**20
 _MOST_STEP, _MOST_GAP = 12, 4  # traces and samples, between two pieces of one deviated well
@@ -27,12 +29,14 @@ class PlacedLog:
     """Attributes:
     values: (n_samples,) in the volume's units; NaN where the log or the volume has none.
     cells: (2, n_samples), the row and column of each value; -1 where there is none.
+    in_inversion: whether it built the volume; None if that is unknown.
     """
 
     name: str
     values: Floats
     cells: Integers
     tied: bool | None = None
+    in_inversion: bool | None = None
 
     @property
     def known(self) -> Mask:
@@ -45,9 +49,11 @@ class PlacedLog:
         return np.asarray(volume.grid.traces[*self.cells[:, nearest]])
 
 
-def from_wells(crossings: list[Crossing], factor: int) -> list[PlacedLog]:
+def from_wells(
+    crossings: list[Crossing], factor: int, in_inversion: Callable[[Well], bool | None]
+) -> list[PlacedLog]:
     return [
-        PlacedLog(each.well.name, values, each.place, each.well.tied)
+        PlacedLog(each.well.name, values, each.place, each.well.tied, in_inversion(each.well))
         for each, values in zip(crossings, logs_in_units(crossings, factor), strict=True)
     ]
 

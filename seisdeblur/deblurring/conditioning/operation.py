@@ -9,8 +9,8 @@ from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.deblurring.conditioning.logs import PlacedLog, objection
-from seisdeblur.deblurring.conditioning.residuals import MARGIN, LogResiduals
-from seisdeblur.deblurring.conditioning.trials import leave_each_out
+from seisdeblur.deblurring.conditioning.residuals import MARGIN
+from seisdeblur.deblurring.conditioning.trials import AlongWells, Trials
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.engine.memory import run_in_memory
@@ -18,8 +18,12 @@ from seisdeblur.engine.operation import Arrays, Block, Operation
 from seisdeblur.engine.plan import with_halo
 from seisdeblur.engine.wrapping import Wrapper
 from seisdeblur.io.piece import Piece
-from seisdeblur.wells.left_out import Curves, UnusedWell, WellUse, well_use
-from seisdeblur.wells.structure import Structure
+from seisdeblur.io.volume import Volume
+from seisdeblur.physics.beds import Picks
+from seisdeblur.physics.warping import at_samples
+from seisdeblur.readers.horizons.interval import Interval
+from seisdeblur.wells import left_out as records
+from seisdeblur.wells.structure import Near, Structure
 
 log = logging.getLogger(__name__)
 
@@ -28,91 +32,159 @@ _BATCH_SAMPLES = 2**15  # the wells make some fifty copies, which should fit the
 
 
 class WithWells(Wrapper):
-    """Make and run it as the `Deblur` that it wraps. With no usable well, it changes nothing."""
+    """Make and run it as the `Deblur` that it wraps. With no usable well, it changes nothing.
+
+    It adds the output `confidence`: from 0 to 1, how surely each sample's bed is found in a log.
+
+    Attributes:
+        used: the logs that it uses. If there are any, `structure` and `fit` hold their beds and
+            all that was chosen from them.
+    """
 
     facts: DeblurFacts
 
-    def __init__(self, unaided: Deblur, survey: Survey, logs: list[PlacedLog]) -> None:
-        super().__init__(unaided)
+    def __init__(
+        self,
+        unaided: Deblur,
+        survey: Survey,
+        logs: list[PlacedLog],
+        horizons: Picks | None = None,
+        interval: Interval | None = None,
+    ) -> None:
+        """`horizons` guide the beds. The wells are scored only within the `interval`."""
+        super().__init__(unaided, "confidence")
         self._survey = survey
         self.recipe = replace(unaided.recipe, use_wells=True)
 
-        used, unused, inputs = [], [], []
+        self.used: list[PlacedLog] = []
+        unused, inputs = [], []
         for each in logs:
             curve = survey.impedance.along(each.traces(self.volume))
             if reason := objection(each, curve, survey.factor):
-                unused.append(UnusedWell(each.name, reason))
+                unused.append(records.UnusedWell(each.name, reason))
             else:
-                used.append(each)
+                self.used.append(each)
                 inputs.append(curve)
-        self.used = used
-        use = self._prepare(used, np.array(inputs)) if used else WellUse()
+        use = records.WellUse()
+        if self.used:
+            log.info("Following the beds. Wells: %d.", len(self.used))
+            cells = [each.cells for each in self.used]
+            self.structure = Structure.measure(
+                self.volume, self._read, cells, survey.factor, horizons
+            )
+            use = self._prepare(np.array(inputs), interval)
         self.facts = replace(unaided.facts, wells=replace(use, unused=unused))
 
-    def _prepare(self, logs: list[PlacedLog], before: Floats) -> WellUse:
-        survey, grid = self._survey, self.volume.grid.traces
-        log.info("Following the beds. Wells: %d.", len(logs))
-        self._structure = Structure.measure(
-            self.volume,
-            lambda rows, columns: self._scaled(survey.impedance.live(grid[rows, columns])),
-            [each.cells for each in logs],
-            survey.factor,
-        )
+    def _prepare(self, before: Floats, interval: Interval | None) -> records.WellUse:
+        logs, survey = self.used, self._survey
         logged = np.array([each.values for each in logs], np.float32)
         after, std = _along_wells(self.inner, logs)
+        shares = np.array([_shares_inside(each, interval, self.volume) for each in logs])
         true, blurred, unaided = (self._scaled(each) for each in (logged, before, after))
-        self._residuals = LogResiduals(
-            true, blurred, unaided, survey.factor, self._structure.per_knot
+        along = AlongWells(
+            true, blurred, unaided, survey.scaling.encode_std(after, std), shares > 0
         )
-        trials = leave_each_out(self._residuals, self._structure, blurred, unaided, survey.factor)
-        self._trusts, left_out = trials.trusts, None
-        if trials.corrections is not None and trials.shrinkage is not None:
-            improved = self._corrected(after, std, trials.corrections, trials.shrinkage)
-            left_out = Curves(logged, before, after, *improved)
-        return well_use([each.name for each in logs], trials.trusts, left_out)
+        independent = records.independence([each.in_inversion for each in logs])
+        # The input fits the wells that built it, so their errors understate those elsewhere.
+        trials = Trials(along, self.structure, survey.factor, may_narrow=independent is not False)
+        left_out = trials.left_out()
+        self.fit = trials.final(left_out)
+
+        calibrated = self._corrected(after, std, left_out.calibration, left_out.std_factor)[0]
+        both = left_out.calibration + left_out.carried
+        improved, band = self._corrected(after, std, both, left_out.std_factor)
+
+        def let_through(result: Floats) -> Floats:
+            return before + shares * (result - before)
+
+        curves = records.Curves(
+            log=np.where(along.scored & ~np.isnan(both), logged, np.nan),
+            input=before,
+            without_wells=let_through(after),
+            calibrated=let_through(calibrated),
+            with_wells=let_through(improved),
+            std=np.hypot(band, improved - let_through(improved)),  # as `Between` has it
+        )
+        used = [
+            records.UsedWell(
+                each.name,
+                records.Errors.of(curves, slice(index, index + 1)),
+                [logs[other].name for other in np.flatnonzero(close) if other != index],
+                each.in_inversion,
+            )
+            for index, (each, close) in enumerate(zip(logs, self.structure.companions, strict=True))
+        ]
+        return records.WellUse(
+            left_out=records.Errors.of(curves, slice(None)),
+            used=used,
+            trend=self.fit.trusts["broad"],
+            detail=self.fit.trusts["detail"],
+            calibration=records.Calibration(
+                *self.fit.filter.phase_and_scale(blurred),
+                self.fit.std_scale,
+                records.gain_of_calibration(curves),
+            ),
+            independent=independent,
+        )
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
         for chunk, outputs in self.inner.compute(block):
             result, std = (outputs[name].reshape(chunk.n_cells, -1) for name in ("result", "std"))
             null = outputs["null"].reshape(chunk.n_cells, -1)
+            changed = {"result": result, "std": std, "confidence": np.zeros_like(result)}
             if self.used and not null.all():
-                self._add_wells(block, chunk, result, std, null)
-            changed = {"result": result.reshape(chunk.shape), "std": std.reshape(chunk.shape)}
-            yield chunk, {**outputs, **changed}
+                self._add_wells(block, chunk, changed, null)
+            yield chunk, {**outputs, **{k: v.reshape(chunk.shape) for k, v in changed.items()}}
 
-    def _add_wells(
-        self, block: Block, chunk: Piece, result: Floats, std: Floats, null: Mask
-    ) -> None:
-        """In place, on (n_cells, len(chunk.samples)). Nulls, and beds with no log, cost nothing."""
-        per_knot, n_samples = self._structure.per_knot, self.volume.axis.n_samples
-        live = np.flatnonzero(~null.all(axis=1))
+    def _add_wells(self, block: Block, chunk: Piece, outputs: Arrays, null: Mask) -> None:
+        """In place, on (n_cells, len(chunk.samples))."""
+        result, std, scaling = outputs["result"], outputs["std"], self._survey.scaling
+        live, n_samples = np.flatnonzero(~null.all(axis=1)), self.volume.axis.n_samples
         rows, columns = np.divmod(live, len(chunk.columns))
         rows, columns = rows + chunk.rows.start, columns + chunk.columns.start
         # Whole traces, so that a window equals the whole.
-        inputs = self._survey.scaling.encode(*block.read(self._survey.impedance, chunk))
+        inputs = scaling.encode(*block.read(self._survey.impedance, chunk))
         inputs = inputs.reshape(chunk.n_cells, -1)
         count = max(_BATCH_SAMPLES // n_samples, 8)
         for batch in (slice(first, first + count) for first in range(0, len(live), count)):
-            cells, near = live[batch], self._structure.near_traces(rows[batch], columns[batch])
-            reached = self._residuals.reached(near)
-            wanted = (chunk.samples.start + np.flatnonzero(~null[cells].all(axis=0))) // per_knot
-            wanted = wanted[ndimage.binary_dilation(reached, iterations=2)[wanted]]
-            if not wanted.size:
-                continue
-            knots = slice(max(wanted[0] - MARGIN, 0), min(wanted[-1] + MARGIN + 1, len(reached)))
+            cells, near = live[batch], self.structure.near_traces(rows[batch], columns[batch])
             unaided = np.full((len(cells), n_samples), np.nan, np.float32)
-            unaided[:, chunk.window] = self._survey.scaling.encode(result[cells], null[cells])
-            brought = self._residuals.bring(near, inputs[cells], unaided, knots)
-
-            correction, shrinkage = np.zeros((2, len(cells), len(reached) * per_knot), np.float32)
-            shrinkage += 1
-            span = slice(knots.start * per_knot, knots.stop * per_knot)
-            correction[:, span], shrinkage[:, span] = self._residuals.carried(brought, self._trusts)
-            changed = self._corrected(
-                result[cells], std[cells], correction[:, chunk.window], shrinkage[:, chunk.window]
+            unaided[:, chunk.window] = scaling.encode(result[cells], null[cells])
+            calibration = self.fit.filter.correction(inputs[cells], unaided)
+            carried, shrinkage, confidence = (
+                each[:, chunk.window]
+                for each in self._carried(near, inputs[cells], unaided + calibration)
             )
-            for output, values in zip((result, std), changed, strict=True):
+            changed = self._corrected(
+                result[cells],
+                std[cells],
+                calibration[:, chunk.window] + carried,
+                np.float32(self.fit.std_scale) * shrinkage,
+            )
+            for output, values in zip(outputs.values(), (*changed, confidence), strict=True):
                 output[cells] = np.where(null[cells], output[cells], values)
+
+    def _carried(self, near: Near, inputs: Floats, calibrated: Floats) -> Floats:
+        """(3, n_traces, samples): the correction, the factor on the std, and the confidence.
+
+        Nulls, and beds with no log, cost nothing.
+        """
+        residuals, per_knot = self.fit.residuals, self.structure.per_knot
+        reached = residuals.reached(near)
+        carried = np.zeros((3, len(inputs), len(reached) * per_knot), np.float32)
+        carried[1] = 1
+        wanted = np.flatnonzero(~np.isnan(calibrated).all(axis=0)) // per_knot
+        wanted = wanted[ndimage.binary_dilation(reached, iterations=2)[wanted]]
+        if wanted.size:
+            knots = slice(max(wanted[0] - MARGIN, 0), min(wanted[-1] + MARGIN + 1, len(reached)))
+            brought = residuals.bring(near, inputs, calibrated, knots)
+            part = carried[..., knots.start * per_knot : knots.stop * per_knot]
+            part[0], part[1] = residuals.carried(brought, self.fit.trusts)
+            part[2] = at_samples(brought.confidence, per_knot)
+        return carried
+
+    def _read(self, rows: Integers, columns: Integers) -> Floats:
+        return self._scaled(self._survey.impedance.live(self.volume.grid.traces[rows, columns]))
 
     def _scaled(self, values: Floats) -> Floats:
         return self._survey.scaling.encode(values, np.isnan(values))
@@ -124,6 +196,15 @@ class WithWells(Wrapper):
         scaling = self._survey.scaling
         with np.errstate(invalid="ignore"):  # nulls
             return scaling.decode(result, correction, shrinkage * scaling.encode_std(result, std))
+
+
+def _shares_inside(log: PlacedLog, interval: Interval | None, volume: Volume) -> Floats:
+    """(n_samples,): the share of a change that the interval lets through; 0 without a log."""
+    if interval is None:
+        return log.known.astype(np.float32)
+    samples = range(volume.axis.n_samples)
+    traces, which = np.unique(log.traces(volume), return_inverse=True)
+    return np.asarray(interval.weights(traces, samples)[which, samples] * log.known)
 
 
 def _along_wells(unaided: Operation, logs: list[PlacedLog]) -> Floats:

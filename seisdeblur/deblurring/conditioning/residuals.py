@@ -1,8 +1,8 @@
-"""What the logs have and the result without wells lacks, brought along the beds to other traces.
+"""What the logs have and the calibrated result lacks, brought along the beds to other traces.
 
 All curves are in the model's scaling, usually ln(impedance). With
 
-    m, m_i    the unaided result at a trace, and at well i, read bed against bed
+    m, m_i    the calibrated result at a trace, and at well i, read bed against bed
     r_i       the log of well i, less m_i
     broad(x)  the local mean of x, below about 4 Hz, and detail(x) = x - broad(x)
     b, b_i    broad(input), at the trace and at the well
@@ -19,7 +19,9 @@ trace's own noise where the beds do not change. The weights are those of simple 
 
 and a nugget for what is local to each well. Distance and reach are in traces. The unlikeness of two
 traces is |a - c|^2 / (|a|^2 + |c|^2) of their inputs' details a and c, in a window of about 25
-samples. Weights are found at the knots of `physics.warping`, and interpolated between them.
+samples. In both bands, the weights are multiplied by the `physics.confidence` of the surest well,
+since wells that are all lost at one fault do not add up to evidence. A less sure one gains error.
+Weights are found at the knots of `physics.warping`, and interpolated between them.
 """
 
 from dataclasses import dataclass
@@ -52,6 +54,7 @@ class Brought:
             contrast is the term that the pull multiplies.
         distances, unlikeness: (n_wells + 1, n_wells + 1, n_traces, n_knots); the trace comes last.
         errors: (n_wells, n_traces, n_knots), what each well adds to the nugget.
+        confidence: (n_traces, n_knots), that of the surest bed that has a log.
     """
 
     broad: Floats
@@ -60,15 +63,15 @@ class Brought:
     distances: Floats
     unlikeness: Floats
     errors: Floats
+    confidence: Floats
 
     def weights(
-        self, band: Band, reach: float | Floats, nugget: float | Floats, without: int | None = None
+        self, band: Band, reach: float | Floats, nugget: float | Floats
     ) -> tuple[Floats, Floats]:
         """At each sample, the weight of each well, and the share of variance that they explain.
 
         Args:
             reach, nugget: numbers; or for a single trace (n, 1), to try n of them at once.
-            without: the rank of a well to leave out.
         """
         exponent = self.distances / -reach
         if band == "detail":
@@ -76,9 +79,7 @@ class Brought:
         covariance = np.exp(np.maximum(exponent, _LEAST_EXPONENT, out=exponent), out=exponent)
         # A well's variance is 1 + error, and the nugget is the share of it that is local.
         errors = (1 + self.errors) / (1 - np.asarray(nugget, np.float32)) - 1
-        if without is not None:
-            errors[without] = _ABSENT
-        among_wells, to_trace = covariance[:-1, :-1], covariance[-1, :-1]
+        among_wells, to_trace = covariance[:-1, :-1], self.confidence * covariance[-1, :-1]
         weights = kriging_weights(among_wells, to_trace, errors)
         explained = (weights * to_trace).sum(axis=0)
         per_knot = self.broad.shape[-1] // weights.shape[-1]
@@ -89,30 +90,39 @@ class LogResiduals:
     """All curves are (n_wells, n_samples) in the model's scaling, NaN where there is none.
 
     Attributes:
-        bands: broad(r) and detail(r).
+        calibrated, bands: m; and broad(r) and detail(r).
     """
 
     def __init__(
-        self, logs: Floats, inputs: Floats, unaided: Floats, factor: int, per_knot: int
+        self,
+        logs: Floats,
+        inputs: Floats,
+        calibrated: Floats,
+        kept: Mask,
+        factor: int,
+        per_knot: int,
     ) -> None:
-        """`factor` samples make one at the data's bandwidth, and `per_knot` make a knot."""
+        """`factor` samples make one at the data's bandwidth, and `per_knot` make a knot.
+
+        What is usual for a residual is taken from the `kept` wells alone.
+        """
         self._width, self._per_knot = _BROAD_WIDTH * factor, per_knot
-        residual = logs - unaided
+        self.calibrated, residual = calibrated, logs - calibrated
         broad = local_mean(residual, self._width)
         detail = residual - broad
         self.bands: dict[Band, Floats] = {"broad": broad, "detail": detail}
-        broad_power, detail_power = float(np.nanmean(broad**2)), float(np.nanmean(detail**2))
+        broad_power, detail_power = (float(np.nanmean(x[kept] ** 2)) for x in (broad, detail))
         self._broad_share = broad_power / (broad_power + detail_power or 1)
 
         known, level = ~np.isnan(residual), local_mean(inputs, self._width)
         self._known = FineCurves(known.astype(float), smooth=False)
         self._broad, self._detail = FineCurves(broad), FineCurves(detail)
         self._input = FineCurves(inputs - level)
-        self._unaided = FineCurves(np.where(known, unaided - level, np.nan))
+        self._result = FineCurves(np.where(known, calibrated - level, np.nan))
         self._ends = np.array([np.flatnonzero(each)[[0, -1]] for each in known]).T
 
         misfits = np.nanmean(residual**2, axis=1) + 1e-12
-        usual = _USUAL_MISFIT * np.quantile(misfits, 0.5, method="lower")
+        usual = _USUAL_MISFIT * np.quantile(misfits[kept], 0.5, method="lower")
         self._own_errors = np.maximum(misfits / usual - 1, 0).astype(np.float32)
 
     def reached(self, near: Near) -> Mask:
@@ -123,7 +133,7 @@ class LogResiduals:
             ((times > top - 2 * self._per_knot) & (times < bottom + 2)).any(axis=(0, 1))
         )
 
-    def bring(self, near: Near, inputs: Floats, unaided: Floats, knots: slice) -> Brought:
+    def bring(self, near: Near, inputs: Floats, calibrated: Floats, knots: slice) -> Brought:
         """To traces of (n_traces, n_samples), between these knots."""
         per_knot, level = self._per_knot, local_mean(inputs, self._width)
         first, stop = knots.start * per_knot, knots.stop * per_knot
@@ -140,14 +150,17 @@ class LogResiduals:
         # The trace comes after the wells, at no offset from itself.
         offsets = np.pad(near.offsets[..., knots], ((0, 0), (0, 1), (0, 0), (0, 0)))
         rows_apart, columns_apart = offsets[:, :, None] - offsets[:, None]
-        presence = near.fade * knot_means(known, per_knot)
+        sure = near.fade * near.confidence[..., knots] * knot_means(known, per_knot)
+        surest = sure.max(axis=0)
+        presence = sure / (surest + 1 / _ABSENT)
         return Brought(
             broad=self._broad.at(places),
             detail=self._detail.at(places),
-            contrast=self._unaided.at(places) - known * less_level(unaided),
+            contrast=self._result.at(places) - known * less_level(calibrated),
             distances=np.sqrt(rows_apart**2 + columns_apart**2),
             unlikeness=_unlikeness([*self._input.at(places), less_level(inputs)], per_knot),
             errors=(1 + self._own_errors[near.wells]) / (presence + 1 / _ABSENT) - 1,
+            confidence=surest,
         )
 
     def carried(self, brought: Brought, trusts: dict[Band, Trust]) -> tuple[Floats, Floats]:

@@ -1,134 +1,159 @@
-"""Leaving each well out in turn: to choose how far logs are trusted, and to say what they add.
+"""Fitting the wells, and leaving each out in turn to say what they add.
 
-A few wells cannot pick the best of many settings without fitting chance. So each setting is
-weighted by how well it predicts them, times a prior, and the mean is taken. The figure at a
-left-out well comes from settings that were chosen without it.
+One function, `Trials.fit`, makes every choice from the wells that it is given. The result uses it
+on all of them. The figure at a well uses it on the others, so no well can sway its own figure.
 """
 
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
-from scipy import special
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Mask
+from seisdeblur.deblurring.conditioning.calibration import Evidence, Filter
 from seisdeblur.deblurring.conditioning.residuals import Brought, LogResiduals
+from seisdeblur.deblurring.conditioning.trust import Test, refuted, trusts_from
+from seisdeblur.physics.statistics import BAND
 from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Structure
 
-_STEPS = np.array([-2, -1, 0, 1, 2, 3])  # standard deviations of the prior
-_PULLS = np.array([0, 0.35, 0.7, 1.0], np.float32)
-_REFUTED = 0.85  # the least nugget, if wells that are left out get worse
-_ALONE = 0.5  # the nugget of a single well, which nothing can check
+_MOST_FITS = 10  # more wells than this share fits, each of which leaves out all that share it
+_DOUBTED = 0.5  # the share of the filter that is kept, if it makes left-out wells worse
+_BAND_PRIOR = 40  # coarse samples of log that weigh as much as the model's own uncertainty
+_STD_SCALES = 0.5, 4.0
 
 
 @dataclass(frozen=True)
-class _Prior:
-    """Normal in ln(reach), in the logit of the nugget, and in the pull.
+class AlongWells:
+    """(n_wells, n_samples) in the model's scaling, NaN where there is nothing.
 
     Attributes:
-        alike: coarse samples of a log that count as one piece of evidence.
+        unaided, std: the result without wells, and its standard deviation.
+        scored: where the logs test the result.
     """
 
-    usual: Trust
-    alike: float
-    reach_spread: float = 1.0
-    nugget_spread: float = 1.4
-    pull_spread: float = 0.4
-
-    @property
-    def steps(self) -> Floats:
-        """(2, n): pairs of reach and nugget to try. The last step is always towards less trust."""
-        return np.array(list(product(-_STEPS, _STEPS)), np.float32).T
-
-    def at(self, steps: Floats) -> tuple[Floats, Floats]:
-        reach = self.usual.reach * np.exp(self.reach_spread * steps[0])
-        nugget = special.expit(special.logit(self.usual.nugget) + self.nugget_spread * steps[1])
-        return reach.astype(np.float32), nugget.astype(np.float32)
-
-    def updated(self, evidence: Floats) -> Trust:
-        """The posterior mean, from log likelihoods of (n_pairs, n_pulls)."""
-        pulls = _PULLS[: evidence.shape[1]]
-        surprise = (self.steps**2).sum(axis=0)[:, None]
-        surprise = surprise + ((pulls - self.usual.pull) / self.pull_spread) ** 2
-        shares = special.softmax(evidence - surprise / 2)
-        reach, nugget = self.at(self.steps @ shares.sum(axis=1))
-        return Trust(float(reach), float(nugget), float(shares.sum(axis=0) @ pulls))
-
-
-# The nuggets lie between the best on validation surveys and the half that a real field has shown.
-_PRIORS: dict[Band, _Prior] = {
-    "broad": _Prior(Trust(reach=70, nugget=0.3), alike=30),
-    "detail": _Prior(Trust(reach=150, nugget=0.33, pull=0.75), alike=6),
-}
+    logs: Floats
+    inputs: Floats
+    unaided: Floats
+    std: Floats
+    scored: Mask
 
 
 @dataclass(frozen=True)
-class Trials:
-    """Attributes:
-    corrections, shrinkage: (n_wells, n_samples), as `LogResiduals.carried` gives them at each well
-        from the other wells; None for a single well.
+class Fit:
+    """All that is chosen from the logs. The residuals are what the filter leaves of them."""
+
+    filter: Filter
+    residuals: LogResiduals
+    trusts: dict[Band, Trust]
+    std_scale: float
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """(n_wells, n_samples): what the other wells do at each; NaN if it has only companions.
+
+    Attributes:
+        calibration, carried: the two corrections.
+        std_factor: what the standard deviation is multiplied by.
     """
 
-    trusts: dict[Band, Trust]
-    corrections: Floats | None
-    shrinkage: Floats | None
+    calibration: Floats
+    carried: Floats
+    std_factor: Floats
 
 
-def leave_each_out(
-    residuals: LogResiduals, structure: Structure, inputs: Floats, unaided: Floats, factor: int
-) -> Trials:
-    """`inputs` and `unaided` are those that the residuals were made from."""
-    n_wells, n_samples = inputs.shape
-    if n_wells == 1:
-        trusts = {b: Trust(p.usual.reach, _ALONE, p.usual.pull / 2) for b, p in _PRIORS.items()}
-        return Trials(trusts, None, None)
+class Trials:
+    def __init__(
+        self, curves: AlongWells, structure: Structure, factor: int, may_narrow: bool
+    ) -> None:
+        """`may_narrow` says whether the wells may make the uncertainty smaller."""
+        self._curves, self._structure, self._companions = curves, structure, structure.companions
+        self._factor, self._least_scale = factor, _STD_SCALES[0] if may_narrow else 1.0
+        self._evidence = Evidence.of(curves.logs, curves.inputs, curves.unaided, factor)
 
-    def brought_to(well: int) -> tuple[Brought, list[int]]:
-        near = structure.near_well(well)
-        knots = slice(0, near.shifts.shape[-1])
-        brought = residuals.bring(near, inputs[[well]], unaided[[well]], knots)
-        return brought, near.wells.ravel().tolist()
+    def fit(self, kept: Mask) -> Fit:
+        """From these of the wells. Companions count as one between them."""
+        curves, shares = self._curves, kept / np.maximum((self._companions & kept).sum(axis=1), 1)
+        calibration = self._evidence.fitted(shares)
+        residuals = self._residuals(calibration, kept)
+        tests = {
+            well: Test(
+                self._brought(residuals, well, kept),
+                {b: np.where(scored, r[well], np.nan) for b, r in residuals.bands.items()},
+                shares[well] / self._factor,
+            )
+            for well, scored in enumerate(curves.scored)
+            if kept[well] and scored.any() and (kept & ~self._companions[well]).any()
+        }
+        trusts = trusts_from(list(tests.values()))
 
-    # What all wells say, and how that changes when each is neither predicted nor a predictor.
-    total: dict[Band, Floats] = {band: np.zeros(1) for band in _PRIORS}
-    changes: list[dict[Band, Floats]] = [dict(total) for _ in range(n_wells)]
-    for well in range(n_wells):
-        brought, others = brought_to(well)
-        for band in _PRIORS:
-            wanted = residuals.bands[band][well]
-            evidence = _evidence(brought, band, wanted, None) / factor
-            total[band] = total[band] + evidence
-            changes[well][band] = changes[well][band] - evidence
-            for rank, other in enumerate(others):
-                change = _evidence(brought, band, wanted, rank) / factor - evidence
-                changes[other][band] = changes[other][band] + change
-
-    outcomes = np.empty((2, n_wells, n_samples), np.float32)
-    for well, own in enumerate(changes):
-        trusts = {band: prior.updated(total[band] + own[band]) for band, prior in _PRIORS.items()}
-        correction, shrinkage = residuals.carried(brought_to(well)[0], trusts)
-        outcomes[:, well] = correction[0, :n_samples], shrinkage[0, :n_samples]
-    trusts = {band: prior.updated(total[band]) for band, prior in _PRIORS.items()}
-    residual = sum(residuals.bands.values())
-    if np.nansum((residual - outcomes[0]) ** 2) > np.nansum(residual**2):
-        trusts = {b: replace(t, nugget=max(t.nugget, _REFUTED)) for b, t in trusts.items()}
-    return Trials(trusts, *outcomes)
-
-
-def _evidence(brought: Brought, band: Band, wanted: Floats, without: int | None) -> Floats:
-    """(n_pairs, n_pulls): the log likelihood of one well's residual, whose size is unknown."""
-    prior, known = _PRIORS[band], np.flatnonzero(~np.isnan(wanted))
-    weights = brought.weights(band, *prior.at(prior.steps[..., None]), without)[0]
-
-    def carried(curves: Floats) -> Floats:
-        return np.asarray(np.einsum("wct,wt->ct", weights, curves[:, 0])[:, None, known])
-
-    if band == "broad":
-        errors = wanted[known] - carried(brought.broad)
-    else:
-        errors = (
-            wanted[known] - carried(brought.detail) - _PULLS[:, None] * carried(brought.contrast)
+        errors, std = curves.logs - residuals.calibrated, curves.std.copy()
+        for well, test in tests.items():
+            correction, shrinkage = residuals.carried(test.brought, trusts)
+            errors[well] -= correction[0, : errors.shape[1]]
+            std[well] *= shrinkage[0, : errors.shape[1]]
+        counted = curves.scored & kept[:, None] & (std > 0)
+        amount = shares @ counted.sum(axis=1) / self._factor
+        scale = _std_scale(errors[counted] / std[counted], amount)
+        return Fit(
+            calibration, residuals, trusts, float(np.clip(scale, self._least_scale, _STD_SCALES[1]))
         )
-    ratio = (np.mean(errors**2, axis=-1) + 1e-12) / (np.mean(wanted[known] ** 2) + 1e-12)
-    return np.asarray(-len(known) / prior.alike / 2 * np.log(ratio), float)
+
+    def left_out(self) -> LeftOut:
+        curves, companions = self._curves, self._companions
+        outcomes = np.full((3, *curves.logs.shape), np.nan, np.float32)
+        testable = np.flatnonzero(~companions.all(axis=1) & curves.scored.any(axis=1))
+        for wells in _sharing_fits(testable.tolist(), companions):
+            fit = self.fit(companions[wells].sum(axis=0) == 0)
+            for well in wells:
+                brought = self._brought(fit.residuals, well, ~companions[well])
+                carried, shrinkage = fit.residuals.carried(brought, fit.trusts)
+                outcomes[0, well] = fit.residuals.calibrated[well] - curves.unaided[well]
+                outcomes[1, well] = carried[0, : outcomes.shape[-1]]
+                outcomes[2, well] = fit.std_scale * shrinkage[0, : outcomes.shape[-1]]
+        return LeftOut(*outcomes)
+
+    def final(self, left_out: LeftOut) -> Fit:
+        """From all the wells, with less of any step that made left-out wells worse."""
+        curves, everyone = self._curves, np.ones(len(self._companions), bool)
+        fit, tested = self.fit(everyone), curves.scored & ~np.isnan(left_out.carried)
+        steps = [curves.logs - curves.unaided, -left_out.calibration, -left_out.carried]
+        unaided, calibrated, carried = (np.cumsum(steps, axis=0)[:, tested] ** 2).sum(axis=1)
+        if calibrated > unaided:
+            weaker = replace(fit.filter, weights=_DOUBTED * fit.filter.weights)
+            fit = replace(fit, filter=weaker, residuals=self._residuals(weaker, everyone))
+        return replace(fit, trusts=refuted(fit.trusts)) if carried > calibrated else fit
+
+    def _residuals(self, calibration: Filter, kept: Mask) -> LogResiduals:
+        curves, per_knot = self._curves, self._structure.per_knot
+        calibrated = curves.unaided + calibration.correction(curves.inputs, curves.unaided)
+        return LogResiduals(curves.logs, curves.inputs, calibrated, kept, self._factor, per_knot)
+
+    def _brought(self, residuals: LogResiduals, well: int, others: Mask) -> Brought:
+        near = self._structure.near_well(well, others & ~self._companions[well])
+        knots = slice(0, near.shifts.shape[-1])
+        inputs, calibrated = self._curves.inputs[[well]], residuals.calibrated[[well]]
+        return residuals.bring(near, inputs, calibrated, knots)
+
+
+def _sharing_fits(wells: list[int], companions: Mask) -> list[list[int]]:
+    """Few groups of wells, each of which leaves some well to fit."""
+    groups = [wells[first::_MOST_FITS] for first in range(min(len(wells), _MOST_FITS))]
+    shared = []
+    while groups:
+        group = groups.pop()
+        if companions[group].any(axis=0).all():
+            groups += [group[::2], group[1::2]]
+        else:
+            shared.append(group)
+    return shared
+
+
+def _std_scale(errors: Floats, amount: float) -> float:
+    """What makes the 90 % band hold 90 % of errors that are in standard deviations.
+
+    It is drawn towards 1 if they amount to few coarse samples.
+    """
+    if not errors.size:
+        return 1.0
+    return float((np.quantile(np.abs(errors), 0.9) / BAND) ** (amount / (amount + _BAND_PRIOR)))

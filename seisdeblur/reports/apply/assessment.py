@@ -21,7 +21,7 @@ from seisdeblur.wells.comparison import Track, compare_with_log
 
 @dataclass(frozen=True)
 class Assessment:
-    """All that a report shows."""
+    """All that a report shows. `confidence` is along the section, if wells were used."""
 
     metrics: records.Metrics
     section: Section
@@ -29,6 +29,7 @@ class Assessment:
     tracks: list[Track]
     result: Result
     views: Views
+    confidence: Floats | None
 
 
 def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
@@ -69,7 +70,12 @@ def assess(result: Result, views: Views, run: Circumstances) -> Assessment:
         name = result.truth.volume.name
         late.append(f"{name} is null wherever the input has data, so nothing was compared.")
     metrics = replace(metrics, warnings=[*run.warnings, *late])
-    return Assessment(metrics, section, sample, [track for _, track in compared], result, views)
+    tracks, confidence = [track for _, track in compared], None
+    if run.used_wells:
+        confidence = (
+            result.finished.read("confidence", views.line.cells) + 0 * section.traces.before
+        )
+    return Assessment(metrics, section, sample, tracks, result, views, confidence)
 
 
 def _input(result: Result, sums: Sums) -> records.Input:

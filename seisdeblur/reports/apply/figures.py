@@ -81,6 +81,11 @@ def uncertainty(section: Section, std: Floats) -> Figure:
     return _alone(section, std, title, unit, clim=(0, limits(std)[1]), cmap="magma")
 
 
+def confidence(section: Section, values: Floats) -> Figure:
+    title = "How surely each bed is found in a log"
+    return _alone(section, values, title, "Confidence", clim=(0, 1), cmap="cividis")
+
+
 def spectra_before_and_after(sample: Traces, axis: Axis) -> Figure:
     return spectra([(name, each, COLOURS[name]) for name, each in _named(sample).items()], axis)
 

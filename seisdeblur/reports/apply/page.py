@@ -26,6 +26,7 @@ def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
     wells = zip(metrics.wells, assessment.tracks, strict=True)
     drawn = sorted(wells, key=lambda pair: pair[0].verdict != "got worse")[:MOST_TRACKS]
     volume, maps = assessment.result.volume, horizons and horizons.maps
+    sure = assessment.confidence
     page = template("apply/page.html").render(
         vars(metrics),
         verdict=verdict(metrics),
@@ -45,6 +46,7 @@ def render_report(assessment: Assessment, horizons: Horizons | None) -> str:
         overlay=embedded(figures.trace_overlay(section, factor)),
         spectra=embedded(figures.spectra_before_and_after(assessment.sample, section.axis)),
         std=None if section.std is None else embedded(figures.uncertainty(section, section.std)),
+        confidence=None if sure is None else embedded(figures.confidence(section, sure)),
         tracks=[(well, embedded(figures.log_track(track, section.axis))) for well, track in drawn],
     )
     room = MOST_BYTES - len(page.encode(errors="replace"))

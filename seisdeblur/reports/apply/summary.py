@@ -54,7 +54,7 @@ def verdict(metrics: Metrics) -> str:
     use, truth = metrics.use_of_wells, metrics.truth
     if use and (errors := use.left_out):
         change = _closer(errors.rmse_input, errors.rmse_with_wells, "their logs")
-        return f"At {len(use.used)} wells, each left out in turn, the result is {change}."
+        return f"{use.tested}, the result is {change}. {use.caveat}"
     if truth:
         return f"The result is {_closer(truth.rmse_before, truth.rmse_after, 'the truth')}."
     ties = [well.verdict for well in metrics.wells if well.verdict != "proves nothing"]
@@ -87,7 +87,12 @@ def _closer(before: float, after: float, reference: str) -> str:
 def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
     change, band = metrics.change, metrics.bandwidth
     steps = change.vertical_difference_percent
-    lines = [metrics.use_of_wells.sentence] if metrics.use_of_wells else []
+    use, lines = metrics.use_of_wells, []
+    if use:  # a page has the caveat in its verdict, and each well in a table
+        lines.append(use.sentence if each_well else use.figures)
+    calibration = use.calibration if use else None
+    if calibration:
+        lines.append(calibration.sentence)
     lines += [
         f"Impedance changed by {change.rms_percent:.2f} % (RMS), and its low-frequency trend by "
         f"{change.trend_drift_percent:.2f} %. The contrast between vertical neighbours "
@@ -100,13 +105,19 @@ def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
             f"Against the truth, the RMS error went from {number(truth.rmse_before)} to "
             f"{number(truth.rmse_after)}{gain}."
         )
-    elif not (metrics.use_of_wells and metrics.use_of_wells.left_out):
+    elif not (use and use.left_out):
         where = "away from the wells " if metrics.wells else ""
         lines.append(
             f"No truth was given, so {where}this report measures change, not accuracy. A sharper "
             "image is not proof of a truer one."
         )
-    if metrics.uncertainty:
+    if metrics.uncertainty and calibration:
+        lines.append(
+            f"The remaining error is put at {metrics.uncertainty.rms_percent:.1f} % (RMS). That is "
+            f"the model's own estimate times {calibration.std_scale:.2f}, so that its 90 % band "
+            "fits the logs, with their own errors."
+        )
+    elif metrics.uncertainty:
         lines.append(
             f"The model puts the remaining error at {metrics.uncertainty.rms_percent:.1f} % (RMS). "
             "It learned that on synthetic surveys with field-like noise. It allows for a usual "
