@@ -1,4 +1,4 @@
-"""Measure `tie`: python benchmarks/ties.py [recovery] [chance] [field]
+"""Measure `tie`: python benchmarks/ties.py [recovery] [field]
 
 The synthetics are real logs from `shared/field/logs.npz`, modelled at 1 ms with their multiples,
 under real seismic from elsewhere as noise. The search's constants were chosen on other seeds.
@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 from scipy import signal
-from surveys import FIELD, real_lines, real_noise, some_wavelet, with_multiples
+from surveys import FIELD, real_noise, some_wavelet, with_multiples
 
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked
@@ -116,42 +116,6 @@ def recovery(n_cases=20):
         )
 
 
-def chance(n_cases=48):
-    tied = {"reversed": [], "another log's": [], "real, from elsewhere": []}
-    for seed in range(n_cases):
-        rng = np.random.default_rng([SEED, seed])
-        made = case(rng, 2, (250, 500, 800)[seed % 3], 0.5)
-        well, own = made.wells[0], made.seismic[:1]
-        middle, other = (round(times.mean() / INTERVAL) for times in made.true_times)
-        line = real_lines()[seed % 2]
-        line = line[(line != 0).mean(axis=1) > 0.9]
-        wrong = (
-            np.roll(own[:, ::-1], 2 * middle + 1),  # about the middle of the log, the hardest case
-            np.roll(made.seismic[1:], middle - other),
-            line[rng.integers(len(line))][None],
-        )
-        for outcomes, traces in zip(tied.values(), wrong, strict=True):
-            outcomes.append(tie([well], traces).any_tied)
-    for name, outcomes in tied.items():
-        print(f"Synthetic wells, {name} seismic: {sum(outcomes)} of {len(outcomes)} tied")
-
-    surveys = {name: field_survey(name) for name in WINDOWS}
-    for name, (wells, traces, axis, window) in surveys.items():
-        rng, backwards, foreign = np.random.default_rng(SEED), [], []
-        others = [survey[1] for other, survey in surveys.items() if other != name]
-        for turn in range(10):
-            # First about the window's middle, then about other times.
-            roll = window.start + window.stop + 30 * ((turn + 1) // 2) * (-1) ** turn
-            ties = tie(wells, np.roll(traces[..., ::-1], roll, axis=-1), axis, window)
-            backwards += [well.tied for well in ties.wells]
-            source = others[turn % 2].reshape(-1, others[turn % 2].shape[-1])
-            trace = np.trim_zeros(source[rng.integers(len(source))])
-            trace = np.resize(np.roll(trace, rng.integers(len(trace))), axis.n_samples)
-            ties = tie(wells, np.broadcast_to(trace, traces.shape), axis, window)
-            foreign += [well.tied for well in ties.wells]
-        print(f"{name}: reversed {sum(backwards)}, foreign {sum(foreign)}, of {len(foreign)} each")
-
-
 def field_survey(name):
     volume = open_volume(FIELD / name / "seismic.sgy", ReadOptions())
     wells = read_wells(FIELD / name / "wells.csv", volume)
@@ -179,6 +143,6 @@ def field():
 
 
 if __name__ == "__main__":
-    for measure in (recovery, chance, field):
+    for measure in (recovery, field):
         if measure.__name__ in sys.argv or len(sys.argv) == 1:
             measure()

@@ -1,7 +1,8 @@
 """A well placed in a volume: its impedance on the volume's samples, and the traces it passes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -67,20 +68,34 @@ class Well:
         """(n_samples,): the log, moved by `shift`, at the scale of the volume's samples."""
         return upscaled(self.positions + shift, self.log, self.durations, volume.axis)
 
+    def moved(self, axis: Floats, positions: Floats, moves: Floats) -> Self:
+        """With these rising positions later by `moves`, and all beyond them as the nearest.
+
+        Each depth keeps its trace. `axis` is the position of each sample of the volume.
+        """
+
+        def later(places: Floats) -> Floats:
+            return places + np.interp(places, positions, moves)
+
+        source = np.rint(np.interp(axis, later(axis), np.arange(len(axis)))).astype(int)
+        rows, columns = self.rows[source], self.columns[source]
+        return replace(self, positions=later(self.positions), rows=rows, columns=columns)
+
     def traces(self, volume: Volume) -> Integers:
         return np.where(self.rows >= 0, volume.grid.traces[self.rows, self.columns], -1)
 
 
-def read_wells(path: Path, volume: Volume) -> list[Well]:
+def read_wells(path: Path, volume: Volume, may_be_depth: bool = True) -> list[Well]:
+    """`may_be_depth` is whether the command takes volumes in depth, so that advice fits it."""
     if not volume.axis.interval:
         raise SeisdeblurError(
             f"{volume.name}: wells need its sample interval, which is unknown. Set it with "
             "--interval."
         )
-    return [_place(path, entry, volume) for entry in read_well_table(path)]
+    return [_place(path, entry, volume, may_be_depth) for entry in read_well_table(path)]
 
 
-def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
+def _place(table: Path, entry: WellEntry, volume: Volume, may_be_depth: bool) -> Well:
     notes: list[str] = []
     log = read_log(entry, notes)
     in_time = volume.axis.domain == "time"
@@ -101,8 +116,18 @@ def _place(table: Path, entry: WellEntry, volume: Volume) -> Well:
     depths = _depths(entry, log, path, _heights(entry, sources, notes), notes)
 
     reading = None
+    if in_time and checkshot is None and log.times is None and not time_columns(log.table):
+        other = (
+            "for a depth volume use --domain depth"
+            if may_be_depth
+            else "convert a depth volume to time first"
+        )
+        raise SeisdeblurError(
+            f"{table}: {log.names[0]} has no checkshot, and its log no curve of time. Add one "
+            f"(a single row of depth and time will do, with a sonic), or {other}."
+        )
     if in_time:
-        positions, depths, reading = _times(table, entry, log, checkshot, depths, notes)
+        positions, depths, reading = _times(entry, log, checkshot, depths, notes)
     else:
         positions = _depths_in_volume(table, entry, log, depths, notes)
     notes.append(f"a bulk shift of {entry.shift:g}" if entry.shift else "no bulk shift")
@@ -197,7 +222,6 @@ def _depths(
 
 
 def _times(
-    table: Path,
     entry: WellEntry,
     log: Log,
     checkshot: Table | None,
@@ -208,12 +232,6 @@ def _times(
     checkshot, if the times come from it."""
     if checkshot is None and log.times is not None:
         return log.times, depths, None
-    if checkshot is None and not time_columns(log.table):
-        raise SeisdeblurError(
-            f"{table}: {log.names[0]} has no checkshot, and its log no curve of time. Add one "
-            "(a single row of depth and time will do, with a sonic), or for a depth volume use "
-            "--domain depth."
-        )
     source = checkshot or log.table
     reading = read_checkshot(source, entry, log, depths, notes)
     if log.times is None:

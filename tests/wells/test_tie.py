@@ -1,12 +1,13 @@
 """`tie` on surveys whose shift, stretch and wavelet are known, modelled without the package."""
 
 import csv
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import TINY_MODEL
+from conftest import ROOT, TINY_MODEL
 from helpers import read_json, write_segy
 from scipy import signal
 
@@ -140,15 +141,49 @@ def test_foreign_seismic_seldom_ties():
     assert np.median(chance - reached) < 3 * reached.std()  # and chance is not out of reach
 
 
-def test_decoys_keep_the_spectrum_and_the_gaps():
-    impedance = rock(0)[::8]
+def test_decoys_keep_the_spectrum_the_loud_parts_and_the_gaps():
+    times = TIMES[::8]
+    impedance = np.exp(np.log(rock(0)[::8] / 4.6e6) * np.where(times > 700, 1, 1 / 8))
     impedance[100:120] = np.nan
     excerpt = Excerpt.of(impedance, trace(rock(0))[None], np.zeros(250, int), 4, slice(None))
-    made = decoys(np.random.default_rng(0), excerpt, 5)
+    taps = wavelet(np.arange(-100, 101, 4)) / SCALE
+    made = decoys(np.random.default_rng(0), excerpt, taps, 20)
     assert not made[:, ~excerpt.known].any()
-    spectra = np.abs(np.fft.rfft(np.vstack([excerpt.spikes, made])[:, excerpt.known]))
-    np.testing.assert_allclose(spectra[1:], np.tile(spectra[0], (5, 1)), atol=1e-9)
-    assert np.abs(np.corrcoef(excerpt.spikes, made)[0, 1:]).mean() < 0.2
+    own, others = synthetic(excerpt.spikes, taps), synthetic(made, taps)
+    for part in (slice(0, 90), slice(180, None)):
+        np.testing.assert_allclose(others[:, part].std(axis=1), own[part].std(), rtol=0.2)
+    spectra = np.abs(np.fft.rfft(np.vstack([own, others])))
+    assert np.corrcoef(spectra)[0, 1:].min() > 0.9
+    assert np.abs(np.corrcoef(own, others)[0, 1:]).mean() < 0.5  # the loud part has few loops
+
+
+def test_a_log_and_a_trace_that_are_loud_together_do_not_tie_for_that(cli):
+    def loud_at_500_ms(seed):
+        gain = np.where(abs(TIMES - 500) < 40, 2, 1 / 4)
+        return 4.6e6 * (rock(seed) / 4.6e6) ** gain
+
+    tied = []
+    for seed in range(6):
+        one_well(error=0)
+        write_segy("seismic.sgy", trace(loud_at_500_ms(100 + seed))[None, None])
+        write_log("a.las", loud_at_500_ms(seed))
+        cli(*TIE, "--overwrite")
+        tied.append(wells_in("tied/wells.csv")[0].tied)
+    assert not any(tied)
+    write_segy("seismic.sgy", trace(loud_at_500_ms(seed))[None, None])
+    assert "The well ties" in cli(*TIE, "--overwrite").out
+
+
+@pytest.mark.parametrize("error", [66, -78])
+def test_a_fit_at_the_edge_of_the_search_is_no_tie_and_says_where_to_look(cli, error):
+    one_well(error)
+    outcome = cli(*TIE)
+    assert "edge of the search" in outcome.out
+    assert wells_in("tied/wells.csv")[0].tied is False
+    advised = re.search(r"add (\S+) ms to its shift", outcome.err)[1]
+    Path("wells.csv").write_text(f"las,checkshot,trace,shift\na.las,a.txt,1,{advised}\n")
+    cli(*TIE, "--overwrite")
+    assert time_error(wells_in("tied/wells.csv")[0]) < 2
 
 
 def test_report_and_table_keep_good_and_bad_wells_apart(cli):
@@ -307,6 +342,30 @@ def test_the_demos_wells_tie_and_go_into_invert_and_apply(cli, no_figures):
     assert fit["polarity"] == 1
     assert abs(fit["shift_samples"]) < 0.25
     assert fit["scale"] == pytest.approx(1, abs=0.2)
+
+
+def test_a_folder_of_version_1_still_ties_its_wells(cli):
+    """It has a stretched well, a shifted log in time and a foreign one, all in /survey."""
+    write_segy("seismic.sgy", np.array([[trace(rock(seed), 30) for seed in range(3)]]))
+    write_log("a.las", rock(0))
+    write_log("b.las", rock(1), TIMES + 14, "TWT.MS")
+    write_log("c.las", rock(7))
+    write_checkshot("a.txt", 8 + 0.01 * (TIMES - 500))
+    table = shutil.copytree(ROOT / "tests/data/version-1/tied", Path("kept")) / "wells.csv"
+    table.write_text(table.read_text().replace("/survey", str(Path.cwd())))
+    wells = wells_in(table)
+    assert [well.tied for well in wells] == [True, True, False]
+    assert max(map(time_error, wells[:2])) < 1
+    kept = read_json("kept/tie.metrics.json")
+    wavelet = read_wavelet(Path("kept/wavelet.txt"), 4)
+    np.testing.assert_allclose(wavelet, kept["wavelet"]["amplitude"], rtol=1e-6)
+    cli("invert", "seismic.sgy", "z.sgy", "--wells", table, "--wavelet", "kept/wavelet.txt")
+    assert read_json("z.metrics.json")["well_misfit"] < 0.25
+
+    cli(*TIE[:-1], table)
+    again = read_json("tied/tie.metrics.json")
+    assert again.keys() >= kept.keys()
+    assert again["wells"][0].keys() >= kept["wells"][0].keys()
 
 
 def test_bad_requests_are_refused(cli, refused):

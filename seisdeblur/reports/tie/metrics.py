@@ -16,7 +16,6 @@ from seisdeblur.wells.well import Well
 FORMAT_VERSION = 1
 _VAGUE_PHASE = 30  # degrees of standard deviation
 _DISSENT = 4.0  # in log-likelihood, by which a well prefers its own phase to the common one
-_NEAR_LIMIT_MS = 2
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ def assess_ties(
         wavelet,
         100 * MOST_VELOCITY_CHANGE,
         100 * FALSE_TIES,
-        [*warnings, *_doubts(ties)],
+        [*warnings, *_too_far(ties), *_doubts(ties)],
         provenance,
     )
 
@@ -128,11 +127,23 @@ def _at_well(well: WellMetrics) -> str:
         )
     fit = f"a correlation of {well.correlation_after:.2f}, where chance reaches {well.chance:.2f}"
     if not well.tied:
+        if (well.correlation_after or 0) > well.chance:
+            fit += ", but lies near the edge of the search"
         return f"{well.name} is not tied: its best fit has {fit}. It keeps the times that you gave."
     return (
         f"{well.name} is tied, with {fit}. It moved by {well.shift:+.1f} ms on average, and its "
         f"interval velocities by up to {well.velocity_change_percent:.1f} %."
     )
+
+
+def _too_far(ties: Ties) -> list[str]:
+    return [
+        f"{tie.well.name} fits best when it is moved by more than {tie.excerpt.most_move} ms, near "
+        f"the edge of the search, which is no tie. If its times can be that wrong, add "
+        f"{tie.shift:+.0f} ms to its shift column, and tie again."
+        for tie in ties.wells
+        if tie.is_too_far and tie.beats_chance
+    ]
 
 
 def _doubts(ties: Ties) -> list[str]:
@@ -154,10 +165,5 @@ def _doubts(ties: Ties) -> list[str]:
             doubts.append(
                 f"Alone, {name} prefers a phase of {likeliest_phase(tie.evidence):+.0f}°. The "
                 "wavelet may change across the survey, or this well may be on the wrong loop."
-            )
-        if np.abs(tie.moves).max() > tie.excerpt.reach - _NEAR_LIMIT_MS:
-            doubts.append(
-                f"{name} moved as far as the search goes, {tie.excerpt.reach} ms. Put "
-                f"{tie.shift:+.0f} ms more in its shift column, and tie again."
             )
     return doubts

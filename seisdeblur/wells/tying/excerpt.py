@@ -14,6 +14,9 @@ SHORTEST_MS = 100
 SHORTEST_SAMPLES = 12
 # A log may move by this many ms, and by this share of its length, since a sonic drifts.
 _LEAST_REACH_MS, _DRIFT = 50, 0.02
+# A log that lies just out of reach fits a neighbouring loop within it, at another phase. So the
+# search looks further than a log may move, by more than a period.
+_BEYOND_MS = 50
 _MARGIN_MS = 20  # about half a period
 
 
@@ -70,9 +73,18 @@ class Excerpt:
         return without_ends(self.known, self.interval)
 
     @property
-    def reach(self) -> int:
-        """The most ms by which a sample may move."""
+    def most_move(self) -> int:
+        """The most ms by which a sample of a tied log may move."""
         return round(_LEAST_REACH_MS + _DRIFT * len(self.samples) * self.interval)
+
+    @property
+    def reach(self) -> int:
+        """The ms to each side that are searched."""
+        return self.most_move + _BEYOND_MS
+
+    def is_too_far(self, moves: Floats) -> Mask:
+        """For (..., n) moves in ms. Near the edge of the search, a better fit may lie beyond it."""
+        return np.asarray(np.abs(moves).max(axis=-1) > self.most_move)
 
     @property
     def seismic(self) -> Floats:

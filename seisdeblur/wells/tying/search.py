@@ -59,7 +59,9 @@ def search(
         trial = _Trial(*pair, wavelet, N_DECOYS)
         phases = PHASES[(total - own + trial.evidence()).argmax(axis=1)]
         moves, correlations = trial.fit(phases)
-        matches.append(Match(moves[0], chance_level(correlations[1:]), own))
+        # A decoy that moves too far would be no tie either.
+        reached = np.where(pair[0].is_too_far(moves), 0, correlations)
+        matches.append(Match(moves[0], chance_level(reached[1:]), own))
         progress(len(matches), len(pairs))
     return Solution(wavelet, float(PHASES[total.argmax()]), matches)
 
@@ -68,7 +70,8 @@ class _Trial:
     """One well's log, and some decoys of it."""
 
     def __init__(self, excerpt: Excerpt, may_stretch: bool, wavelet: Floats, n_decoys: int) -> None:
-        spikes = np.vstack([excerpt.spikes, decoys(np.random.default_rng(0), excerpt, n_decoys)])
+        made = decoys(np.random.default_rng(0), excerpt, wavelet, n_decoys)
+        spikes = np.vstack([excerpt.spikes, made])
         self._in_phase = synthetic(spikes, wavelet)
         self._quadrature = synthetic(spikes, rotated(wavelet, np.pi / 2))
         self._observations = excerpt.compared.sum() / samples_per_observation(wavelet)

@@ -1,6 +1,6 @@
 """From wells and seismic to moved wells, a scaled wavelet, and a verdict on each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,7 +50,15 @@ class WellTie:
 
     @property
     def tied(self) -> bool:
+        return self.beats_chance and not self.is_too_far
+
+    @property
+    def beats_chance(self) -> bool:
         return self.after.correlation > self.chance
+
+    @property
+    def is_too_far(self) -> bool:
+        return bool(self.excerpt.is_too_far(self.moves))
 
     @property
     def shift(self) -> float:
@@ -133,14 +141,7 @@ def _well_tie(
     axis = seismic.volume.axis.positions
     times = axis[excerpt.samples]
 
-    def later(positions: Floats) -> Floats:
-        """Above and below the excerpt, the shift stays that of its ends."""
-        return positions + np.interp(positions, times, match.moves)
-
-    source = np.rint(np.interp(axis, later(axis), np.arange(len(axis)))).astype(int)
-    moved = replace(
-        well, positions=later(well.positions), rows=well.rows[source], columns=well.columns[source]
-    )
+    moved = well.moved(axis, times, match.moves)
     before, after = (_compare(each, wavelet, seismic, window) for each in (well, moved))
     return WellTie(
         well, moved, excerpt, times, match.moves, before, after, match.chance, match.evidence
