@@ -192,14 +192,16 @@ def along_the_beds(case):
         Well("", np.arange(n), log, np.full(n, row), np.full(n, column), [], [])
         for (row, column), log in zip(cells, case.flawed[case.wells], strict=True)
     ]
-    logs = np.array([background.smoothed_log(well, volume) for well in wells], np.float32)
+    logs = np.array(
+        [background.smoothed_log(np.log(w.averaged(volume)), volume) for w in wells], np.float32
+    )
 
     def flat(rows, columns):
         weights = 1 / (((np.stack([rows, columns], 1)[:, None] - cells) ** 2).sum(axis=2) + 0.25)
         return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32) @ logs
 
-    models = flat, background.from_wells([Crossing.of(w, seismic, Piece.of(volume)) for w in wells])
-    assumed = calibration.from_wells(seismic, wells, range(n), None, None).assumed
+    models = flat, background.FromWells([Crossing.of(w, seismic, Piece.of(volume)) for w in wells])
+    assumed = calibration.AtWells(seismic, wells, range(n), None, None).calibration().assumed
     recipe = InvertRecipe("bayesian", None, None)
     results = [run_in_memory(Invert(seismic, m, assumed, recipe, n), ["result"])[0] for m in models]
     return case.gain(*(result.reshape(case.truth.shape) for result in results), case.far)

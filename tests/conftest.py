@@ -79,6 +79,13 @@ def no_figures(monkeypatch):
     monkeypatch.setattr("seisdeblur.reports.apply.page.render_report", lambda *_: "")
 
 
+@pytest.fixture(autouse=True)
+def quick_inversions(request, monkeypatch):
+    """Only the tests of `invert`'s report, and of the tutorial, draw it."""
+    if request.module.__name__ not in ("test_inversion_report", "test_tutorial"):
+        monkeypatch.setattr("seisdeblur.reports.invert.page.render_inversion_report", lambda *_: "")
+
+
 @pytest.fixture(scope="session")
 def truth():
     return demo_earth(np.random.default_rng(1), (10, 50, 112))

@@ -43,19 +43,40 @@ def invert(
         ),
     ] = None,
     uncertainty: options.Uncertainty = None,
+    write_background: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Also write the low-frequency model, as --background takes it."
+        ),
+    ] = None,
     limits: "Extent",
     reading: "ReadOptions",
     run: "Run",
 ) -> None:
     """Invert seismic for impedance, which `apply` can then deblur."""
     from seisdeblur.jobs import invert as job
+    from seisdeblur.reports.invert.summary import sentences
 
     request = job.Request(
-        seismic, target, method, wells, background, wavelet, noise, uncertainty, reading, limits
+        seismic,
+        target,
+        method,
+        wells,
+        background,
+        wavelet,
+        noise,
+        uncertainty,
+        reading,
+        limits,
+        write_background,
     )
     with console.following(run, "Inverting") as run:
-        sidecars = job.invert(request, run)
-    if sidecars is None:
+        described = job.invert(request, run)
+    if described is None:
         print(f"Finished shard {run.shard} of {target}")
-    else:
-        console.print_written(target, sidecars.metrics)
+        return
+    sidecars, metrics = described
+    if metrics:
+        print(*sentences(metrics), sep="\n")
+    console.print_written(target, sidecars.metrics)
+    console.print_report(sidecars.report)

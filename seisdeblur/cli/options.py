@@ -143,6 +143,7 @@ def reading_in_time(
         coordinate_bytes=_parse_bytes("--coordinate-bytes", coordinate_bytes, "181,185"),
         coordinate_scalar=coordinate_scalar,
         coordinate_unit="arc seconds" if coordinate_unit == "arcsec" else coordinate_unit,
+        may_be_depth=False,
     )
 
 
@@ -153,7 +154,7 @@ def reading(
         Literal["time", "depth"], ReadingOption(help="What the vertical axis measures.")
     ] = "time",
 ) -> "ReadOptions":
-    return replace(in_time, domain=domain)
+    return replace(in_time, domain=domain, may_be_depth=True)
 
 
 def _parse_bytes(option: str, text: str | None, example: str) -> tuple[int, int] | None:

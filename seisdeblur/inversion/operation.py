@@ -43,39 +43,20 @@ class InvertRecipe:
     noise: float | None
 
 
-class Invert(Operation):
-    """Impedance and its standard deviation.
+class Inverter:
+    """Inverts traces of `n_samples`. `std` is (n_samples,), of ln(impedance); 0 unless Bayesian."""
 
-    Null seismic keeps its null value. Muted or wild seismic, a null background and a failed trace
-    give 0. The outputs `wild` and `failed` mark those samples and traces.
-    """
-
-    outputs = ("result", "std", "wild", "failed")
-
-    def __init__(
-        self,
-        seismic: Masked,
-        background: Background,
-        assumed: Assumptions,
-        recipe: InvertRecipe,
-        n_samples: int,
-    ) -> None:
-        """`n_samples` is the length of the window."""
-        self.volume, self.recipe, method = seismic.volume, recipe, recipe.method
-        self._seismic, self._background, self._method = seismic, background, method
-        n_traces = max(_BLOCK_SAMPLES // self.volume.axis.n_samples, SHORTEST_RUN**2)
-        rows = min(math.isqrt(n_traces), len(self.volume.grid.traces))
-        columns = min(n_traces // rows, self.volume.grid.traces.shape[1])
-        self.footprint = Footprint(block=(n_traces // columns, columns))
+    def __init__(self, assumed: Assumptions, method: Method, n_samples: int) -> None:
+        self._method = method
         # A wavelet of peak 1 keeps float32 in range, whatever the seismic's units.
         self._unit = float(np.abs(assumed.wavelet).max())
         wavelet, noise_std = assumed.wavelet / self._unit, assumed.noise_std / self._unit
         forward = forward_matrix(wavelet, n_samples)
-        self._forward, self._std = _tidy(forward), np.zeros(n_samples, np.float32)
+        self._forward, self.std = _tidy(forward), np.zeros(n_samples, np.float32)
         if method == "bayesian":
             prior = inversion.prior_covariance(n_samples, assumed.prior_std, assumed.prior_length)
             posterior = inversion.Bayesian(forward, prior, noise_std)
-            self._operator, self._std = _tidy(posterior.gain()), posterior.std().astype(np.float32)
+            self._operator, self.std = _tidy(posterior.gain()), posterior.std().astype(np.float32)
             return
         convolution = convolution_matrix(wavelet, n_samples)
         spectrum = np.abs(fft.rfft(wavelet, 4096))
@@ -93,33 +74,7 @@ class Invert(Operation):
             convolution = inversion.Bayesian(convolution, white, noise_std).gain()
         self._operator = _tidy(convolution)
 
-    def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        core = block.core
-        traces = core.traces(self.volume).ravel()
-        read = self._seismic.read(traces)
-        values, null = read[0][:, core.window], read[1][:, core.window]
-        background = self._background(
-            *np.reshape(np.meshgrid(core.rows, core.columns, indexing="ij"), (2, -1))
-        )
-        background = background[:, core.window]
-        empty = null | np.isnan(background)
-        background = bridged(background)
-        with np.errstate(over="ignore", invalid="ignore"):
-            model = self._inverted(np.where(empty, np.float32(np.nan), values), background)
-            failed = (~(np.abs(model - background) <= _MOST_DEPARTURE) & ~empty).any(axis=1)
-            impedance = np.exp(model, dtype=np.float32)
-            std = impedance * self._std
-        empty[failed] = True
-        wild = np.zeros_like(empty)
-        if empty.any():
-            kept = values[empty]
-            declared = nulls.flagged(kept, self.volume.null)
-            impedance[empty] = std[empty] = np.where(declared, kept, 0)
-            wild[empty] = ~declared & (np.abs(kept) > self._seismic.limit)
-        arrays = zip(self.outputs, (impedance, std, wild, failed), strict=True)
-        yield core, {name: array.reshape(*core.shape[:2], -1) for name, array in arrays}
-
-    def _inverted(self, seismic: Floats, background: Floats) -> Floats:
+    def __call__(self, seismic: Floats, background: Floats) -> Floats:
         """ln(impedance). All are (n_traces, n_samples), and the seismic is NaN where unusable."""
         silent = np.isnan(seismic)
         seismic[silent] = 0
@@ -134,6 +89,61 @@ class Invert(Operation):
             else inversion.sparse_spike(self._operator, seismic, self._threshold, _SPIKE_ITERATIONS)
         )
         return inversion.recursive(spikes, background, self._crossover)
+
+
+class Invert(Operation):
+    """Impedance, its standard deviation and its background.
+
+    Null seismic keeps its null value. Muted or wild seismic, a null background and a failed trace
+    give 0. The outputs `wild` and `failed` mark those samples and traces. The background is 0 only
+    where it is null.
+    """
+
+    outputs = ("result", "std", "background", "wild", "failed")
+
+    def __init__(
+        self,
+        seismic: Masked,
+        background: Background,
+        assumed: Assumptions,
+        recipe: InvertRecipe,
+        n_samples: int,
+    ) -> None:
+        """`n_samples` is the length of the window."""
+        self.volume, self.recipe = seismic.volume, recipe
+        self._seismic, self._background = seismic, background
+        self._inverted = Inverter(assumed, recipe.method, n_samples)
+        n_traces = max(_BLOCK_SAMPLES // self.volume.axis.n_samples, SHORTEST_RUN**2)
+        rows = min(math.isqrt(n_traces), len(self.volume.grid.traces))
+        columns = min(n_traces // rows, self.volume.grid.traces.shape[1])
+        self.footprint = Footprint(block=(n_traces // columns, columns))
+
+    def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
+        core = block.core
+        traces = core.traces(self.volume).ravel()
+        read = self._seismic.read(traces)
+        values, null = read[0][:, core.window], read[1][:, core.window]
+        background = self._background(
+            *np.reshape(np.meshgrid(core.rows, core.columns, indexing="ij"), (2, -1))
+        )
+        background = background[:, core.window]
+        empty = null | np.isnan(background)
+        low = np.nan_to_num(np.exp(background, dtype=np.float32))
+        background = bridged(background)
+        with np.errstate(over="ignore", invalid="ignore"):
+            model = self._inverted(np.where(empty, np.float32(np.nan), values), background)
+            failed = (~(np.abs(model - background) <= _MOST_DEPARTURE) & ~empty).any(axis=1)
+            impedance = np.exp(model, dtype=np.float32)
+            std = impedance * self._inverted.std
+        empty[failed] = True
+        wild = np.zeros_like(empty)
+        if empty.any():
+            kept = values[empty]
+            declared = nulls.flagged(kept, self.volume.null)
+            impedance[empty] = std[empty] = np.where(declared, kept, 0)
+            wild[empty] = ~declared & (np.abs(kept) > self._seismic.limit)
+        arrays = zip(self.outputs, (impedance, std, low, wild, failed), strict=True)
+        yield core, {name: array.reshape(*core.shape[:2], -1) for name, array in arrays}
 
 
 def count_faults(piece: Piece, outputs: Arrays) -> dict[str, float]:

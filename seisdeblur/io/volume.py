@@ -30,6 +30,7 @@ class ReadOptions:
     coordinate_bytes: tuple[int, int] | None = None
     coordinate_scalar: int | None = None
     coordinate_unit: CoordinateUnit | None = None
+    may_be_depth: bool = True  # whether the command has --domain, so that a message may advise it
 
 
 @dataclass(frozen=True)

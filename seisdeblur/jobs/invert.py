@@ -12,8 +12,9 @@ from seisdeblur.engine.files import merge_to_files, run_to_files
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import write_text
-from seisdeblur.inversion import background, calibration
+from seisdeblur.inversion import background
 from seisdeblur.inversion.amplitudes import without_wild_samples
+from seisdeblur.inversion.ingredients import Ingredients, gather
 from seisdeblur.inversion.operation import LONGEST_TRACE, Invert, InvertRecipe, Method, count_faults
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked, sample_cells
@@ -25,11 +26,13 @@ from seisdeblur.physics import wavelets
 from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.records import as_json
 from seisdeblur.reports.circumstances import Provenance
-from seisdeblur.reports.invert.metrics import assess_inversion
+from seisdeblur.reports.invert import page
+from seisdeblur.reports.invert.metrics import InversionMetrics, assess_inversion
+from seisdeblur.reports.invert.tracks import well_tracks
 from seisdeblur.reports.views import Result
 from seisdeblur.version import __version__
 from seisdeblur.wells.crossing import Crossing, usable_wells, well_files
-from seisdeblur.wells.well import Well, read_wells
+from seisdeblur.wells.well import read_wells
 
 _FULL_COVER = 0.95  # a background cut at horizons may well lack a few samples
 
@@ -46,10 +49,16 @@ class Request:
     uncertainty: Path | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
     limits: Extent = (None, None, None)
+    write_background: Path | None = None
 
     @property
     def targets(self) -> dict[str, Path]:
-        return {"result": self.target} | ({"std": self.uncertainty} if self.uncertainty else {})
+        files = {
+            "result": self.target,
+            "std": self.uncertainty,
+            "background": self.write_background,
+        }
+        return {name: path for name, path in files.items() if path}
 
     @property
     def inputs(self) -> dict[str, Path]:
@@ -66,19 +75,17 @@ class _Inputs:
     seismic: Masked
     piece: Piece
     sample: Integers
-    wells: list[Well]
-    background: background.Background
-    calibration: calibration.Calibration
+    ingredients: Ingredients
     files: dict[str, Path]
     warnings: list[str]
 
 
-def invert(request: Request, run: Run) -> Sidecars | None:
-    """A shard has nothing to describe, and returns None."""
+def invert(request: Request, run: Run) -> tuple[Sidecars, InversionMetrics | None] | None:
+    """A shard has nothing to describe, and returns None. The metrics are None if they failed."""
     _check(request)
     inputs = _open(request, run.overwrite)
     warn_about(request.source, inputs.warnings)
-    seismic, piece, calibrated = inputs.seismic, inputs.piece, inputs.calibration
+    seismic, piece, made = inputs.seismic, inputs.piece, inputs.ingredients
     task = Task(
         seismic.volume, piece, request.targets, inputs.files, request.reading, observer=count_faults
     )
@@ -88,7 +95,7 @@ def invert(request: Request, run: Run) -> Sidecars | None:
         finished = merge_to_files(recipe, task, run)
     else:
         n_samples = len(piece.samples)
-        operation = Invert(seismic, inputs.background, calibrated.assumed, recipe, n_samples)
+        operation = Invert(seismic, made.background, made.calibration.assumed, recipe, n_samples)
         finished = run_to_files(operation, task, run)
     if not finished:
         return None
@@ -96,26 +103,33 @@ def invert(request: Request, run: Run) -> Sidecars | None:
     faults = _faults(finished.sums, seismic.limit)
     warn_about(request.source, faults)
     sidecars = Sidecars.of(request.target)
+    metrics = None
     with never_withholding(request.target, sidecars.metrics):
-        sidecars.metrics.unlink(missing_ok=True)  # it describes the replaced volume
+        for path in sidecars.to_write(with_map=False):  # they describe the replaced volume
+            path.unlink(missing_ok=True)
+        result = Result(seismic, finished)
+        tracks = well_tracks(result, made, request.method)
         metrics = assess_inversion(
-            Result(seismic, finished),
+            result,
             inputs.sample,
-            [Crossing.of(well, seismic, piece) for well in inputs.wells],
+            made,
+            tracks,
             request.method,
-            calibrated,
             [*inputs.warnings, *faults],
             Provenance(__version__, run.command, request.target.name),
         )
         write_text(sidecars.metrics, as_json(metrics))
-    return sidecars
+        with never_withholding(request.target, sidecars.report):
+            report = page.render_inversion_report(metrics, result, inputs.sample, made, tracks)
+            write_text(sidecars.report, report)
+    return sidecars, metrics
 
 
 def _open(request: Request, overwrite: bool) -> _Inputs:
-    files, metrics = request.inputs, Sidecars.of(request.target).metrics
+    files, texts = request.inputs, Sidecars.of(request.target).to_write(with_map=False)
 
     def protect() -> None:
-        claim_outputs(list(request.targets.values()), [metrics], list(files.values()), overwrite)
+        claim_outputs(list(request.targets.values()), texts, list(files.values()), overwrite)
 
     protect()
     volume = open_volume(request.source, request.reading)
@@ -133,40 +147,19 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
     seismic = without_wild_samples(volume)
     crossings: list[Crossing] = []
     if request.wells:
-        listed = read_wells(request.wells, volume)
+        listed = read_wells(request.wells, volume, request.reading.may_be_depth)
         files |= well_files(request.wells, listed)
         protect()
         crossings, left_out = usable_wells(request.wells, listed, seismic, Piece.of(volume))
         warnings += left_out
-    wells = [crossing.well for crossing in crossings]
-    tied = [each for each in crossings if each.well.tied is not False] or crossings
-    warnings += _untied(wells)
-
     wavelet = _wavelet(request.wavelet, volume.axis.interval) if request.wavelet else None
-    if wavelet is None or wells:
-        calibrated = calibration.from_wells(
-            seismic, [each.well for each in tied], piece.samples, wavelet, request.noise
-        )
-    else:
-        calibrated = calibration.from_seismic(seismic, wavelet, request.noise)
+    model = None
     if request.background:
         aligned = open_aligned(request.background, request.reading, volume)
         model = background.from_file(aligned)
         warnings += aligned.warnings + _gaps(request.background, model, seismic, piece, sample)
-    else:
-        model = background.from_wells(tied)
-    warnings += calibrated.warnings
-    return _Inputs(seismic, piece, sample, wells, model, calibrated, files, warnings)
-
-
-def _untied(wells: list[Well]) -> list[str]:
-    names = [well.name for well in wells if well.tied is False]
-    if wells and len(names) == len(wells):
-        return [
-            "No well is tied. All are used, since there is nothing else. The background bears a "
-            "poor tie, but the wavelet and the size of contrasts are in doubt."
-        ]
-    return [f"Well {name} is not used: its table says that it is not tied." for name in names]
+    made = gather(seismic, piece, sample, crossings, wavelet, model, request.noise)
+    return _Inputs(seismic, piece, sample, made, files, warnings + made.warnings)
 
 
 def _gaps(

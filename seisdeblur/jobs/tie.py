@@ -50,7 +50,7 @@ def tie(request: Request, run: Run) -> TieMetrics:
         raise SeisdeblurError(f"{request.source}: is in depth. Give `tie` the seismic in time.")
     warn_about(request.source, volume.warnings)
     window = Piece.of(volume, window=request.window).window
-    wells = read_wells(request.wells, volume)
+    wells = read_wells(request.wells, volume, request.reading.may_be_depth)
     names = [_checkshot_name(number, well) for number, well in enumerate(wells, 1)]
     inputs += [path for well in wells for path in well.files]
     _claim(folder, [TABLE, WAVELET, METRICS, REPORT, *names], inputs, run.overwrite)

@@ -3,6 +3,7 @@
 Both are (n_traces, n_samples), NaN where unknown. The model is d = w * r + noise.
 """
 
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,12 @@ class Regression:
             target += rows.T @ data
             energy, count = energy + data @ data, count + len(data)
         return cls(gram, target, energy, count)
+
+    def __add__(self, other: "Regression") -> "Regression":
+        return Regression(*map(operator.add, vars(self).values(), vars(other).values()))
+
+    def __sub__(self, other: "Regression") -> "Regression":
+        return Regression(*map(operator.sub, vars(self).values(), vars(other).values()))
 
     def residual(self, wavelet: Floats) -> float:
         """|d - R w|^2."""

@@ -10,7 +10,7 @@ from seisdeblur.arrays import Floats
 from seisdeblur.physics.filters import TREND_SAMPLES, local_mean
 from seisdeblur.physics.statistics import BAND, correlation, rmse
 from seisdeblur.readers.wells.log import IMPEDANCE_UNITS
-from seisdeblur.wells.crossing import FEWEST_SAMPLES, Crossing
+from seisdeblur.wells.crossing import Crossing
 
 Verdict = Literal["improved", "got worse", "cannot be told apart", "proves nothing"]
 
@@ -41,15 +41,6 @@ class LogComparison:
 
 
 @dataclass(frozen=True)
-class InvertedLog:
-    """Not a blind test: the well made the wavelet, and perhaps the background."""
-
-    name: str
-    correlation: float | None
-    assumed: list[str]
-
-
-@dataclass(frozen=True)
 class Track:
     """Curves along a well, in the volume's units, NaN where there is nothing."""
 
@@ -59,14 +50,6 @@ class Track:
     before: Floats
     after: Floats
     std: Floats | None
-
-
-def compare_inverted(crossing: Crossing, impedance: Floats) -> InvertedLog:
-    well, known = crossing.well, impedance > 0
-    if known.sum() < FEWEST_SAMPLES:
-        return InvertedLog(well.name, None, well.notes)
-    logged = well.averaged(crossing.source.volume)
-    return InvertedLog(well.name, correlation(logged[known], impedance[known]), well.notes)
 
 
 def logs_in_units(crossings: list[Crossing], factor: int) -> Floats:

@@ -81,13 +81,14 @@ class Times:
         if stored >= _FINEST_STEP:
             return stored / 1000
         whole = options.domain == "depth"
+        remedy = "add --domain depth" if options.may_be_depth else "convert the volume to time"
         if not options.interval:
             self.warnings.append(
                 f"The headers give a sample interval of {stored:g}, which is taken as whole metres "
                 "or feet, not thousandths. If that is wrong, set it with --interval."
                 if whole
                 else f"The headers give a sample interval of only {stored:g} µs. If they mean ms, "
-                f"add --interval {stored:g}; if metres or feet, add --domain depth."
+                f"add --interval {stored:g}; if metres or feet, {remedy}."
             )
         return stored if whole else stored / 1000
 

@@ -57,6 +57,7 @@ def _aligned_array(array: Volume, onto: Volume) -> Volume:
 def _open_readable(path: Path, reading: ReadOptions) -> Volume:
     """By its own headers, or if those are refused, with the input's format or line bytes."""
     own = ReadOptions(domain=reading.domain, vertical_axis=reading.vertical_axis, null=reading.null)
+    own = replace(own, may_be_depth=reading.may_be_depth)
     try:
         return open_volume(path, own)
     except SeisdeblurError:

@@ -1,1 +1,1 @@
-"""The metrics of `invert`."""
+"""The metrics, figures and page of `invert`."""

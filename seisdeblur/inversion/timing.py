@@ -1,0 +1,73 @@
+"""Whether the logs all lie late or early on the seismic, as under a wrong datum.
+
+A wavelet that took up such a delay would move the whole result off the seismic, and one that could
+not would fit the next loop with its polarity turned over. So the delay is measured first, at any
+phase, and the logs are moved.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdeblur.arrays import Floats
+from seisdeblur.io.piece import Piece
+from seisdeblur.physics.wavelets import rotated
+from seisdeblur.wells.crossing import Crossing
+from seisdeblur.wells.tying.excerpt import Excerpt
+from seisdeblur.wells.tying.tie import excerpt_of
+from seisdeblur.wells.tying.wavelet import samples_per_observation, synthetic, zero_phase_wavelet
+
+# Logs are moved only on a clear fit, since wrong ones fit somewhere too. The last two are
+# log-likelihoods: against no fit at all, and against the logs where they are.
+_LEAST_CORRELATION, _LEAST_EVIDENCE, _LEAST_ADVANTAGE = 0.6, 10.0, 2.0
+
+
+@dataclass(frozen=True)
+class OnTime:
+    """`wells` were moved up by `delay` ms, which is 0 if they were left alone."""
+
+    wells: list[Crossing]
+    delay: float
+
+
+def on_time(wells: list[Crossing], window: slice, wavelet: Floats | None) -> OnTime:
+    """Move the wells by their common delay, if that is clear and exceeds one sample."""
+    seismic, volume = wells[0].source, wells[0].source.volume
+    excerpts = [found for each in wells if (found := excerpt_of(each.well, seismic, window))]
+    delay = _clear_delay(excerpts, wavelet) if excerpts else 0
+    if abs(delay) <= volume.axis.step:
+        return OnTime(wells, 0.0)
+    axis = volume.axis.positions
+    moved = [each.well.moved(axis, axis, np.full(len(axis), -delay)) for each in wells]
+    crossings = [Crossing.of(well, seismic, Piece.of(volume)) for well in moved]
+    if not all(crossing.shared.any() for crossing in crossings):
+        return OnTime(wells, 0.0)
+    return OnTime(crossings, delay)
+
+
+def _clear_delay(excerpts: list[Excerpt], wavelet: Floats | None) -> float:
+    """The ms at which the envelope of the synthetics' correlation with the seismic peaks, or 0."""
+    wavelet = zero_phase_wavelet(excerpts) if wavelet is None else wavelet
+    reach = min(excerpt.reach for excerpt in excerpts)
+    products, recorded, modelled = (
+        np.zeros((2, 2 * reach + 1)),
+        np.zeros(2 * reach + 1),
+        np.zeros(2),
+    )
+    for excerpt in excerpts:
+        met = excerpt.lagged()[:, excerpt.reach - reach : excerpt.reach + reach + 1]
+        both = [synthetic(excerpt.spikes, rotated(wavelet, turn)) for turn in (0, np.pi / 2)]
+        synthetics = np.array(both) * excerpt.compared
+        products += synthetics @ met
+        recorded += (met**2).sum(axis=0)
+        modelled += (synthetics**2).sum(axis=1)
+    explained = (products**2 / modelled[:, None]).sum(axis=0) / (recorded + 1e-300)
+    observations = sum(e.compared.sum() for e in excerpts) / samples_per_observation(wavelet)
+    evidence = -observations / 2 * np.log1p(-explained.clip(max=0.99))
+    best = int(explained.argmax())
+    is_clear = (
+        explained[best] > _LEAST_CORRELATION**2
+        and evidence[best] > max(_LEAST_EVIDENCE, evidence[reach] + _LEAST_ADVANTAGE)
+        and 0 < best < 2 * reach
+    )
+    return float(reach - best) if is_clear else 0.0
