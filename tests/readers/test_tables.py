@@ -12,7 +12,7 @@ from test_wavelet_files import WAVELETS
 from test_well_files import CHECKSHOTS, LOGS, SURVEYS
 
 from seisdeblur import SeisdeblurError
-from seisdeblur.readers.tables.cells import as_number
+from seisdeblur.readers.tables.cells import as_number, decimal_mark
 from seisdeblur.readers.tables.reader import read_table
 from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.wells.well import read_wells
@@ -101,6 +101,11 @@ def test_any_dialect_gives_the_same_numbers():
 )
 def test_numbers(cell, decimal, value):
     assert as_number(cell, decimal) == value
+
+
+def test_a_mark_that_repeats_groups_thousands():
+    assert decimal_mark(["500,020", "6,000,015"]) == "."
+    assert decimal_mark(["500.020", "6.000.015"]) == ","
 
 
 JUNK = [*'\n\t ,;|"#~.-:0(\0é', "1e999", "-999.25", "nan", "9" * 40, "\n~A\n", "TWT", "MD", "ft"]

@@ -1,23 +1,56 @@
-"""Horizons as tables: which columns hold the positions, and which the times."""
+"""Horizons as tables: which columns hold the positions, and which the times, by their titles."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.volume import Domain
-from seisdeblur.readers.horizons.picks import MAX_PICKS, Frame, Picks
+from seisdeblur.readers.horizons.grids import EXPORT_AGAIN
+from seisdeblur.readers.horizons.picks import ALONG_A_LINE, MAX_PICKS, Frame, Picks
+from seisdeblur.readers.horizons.untitled import MOST_COLUMNS, untitled_readings
 from seisdeblur.readers.tables.cells import is_null
 from seisdeblur.readers.tables.long import LongTable
 from seisdeblur.readers.tables.table import Column, Table
-from seisdeblur.readers.tables.words import METRES, MILLISECONDS, first_of, meanings
+from seisdeblur.readers.tables.words import DATUMS, METRES, MILLISECONDS, UNITS, first_of, meanings
 
 _TIMES, _DEPTHS = {"twt", "owt", "time"}, {"depth", "tvd"}
-_MOST_UNTITLED = 6  # a count of rows, two pairs of positions, and z. Attributes may follow
-_MAP_SIZED = 1e5  # larger than line numbers, times and depths are
-_FITTED_ROWS, _MOST_MISFIT = 2000, 0.01  # of one pair of positions to the other, and of its range
+_HEIGHTS = _TIMES | _DEPTHS | {"elevation"}
+# Words that only horizons use for positions. In a log, SP is a curve.
+_POSITIONS = {
+    "east": r"lon|long|longitude|cdpx",
+    "north": r"latitude|cdpy",
+    "line": r"(sub)?line(no|nr|num)?|track",
+    "trace": r"(trace|trc)(no|nr|num)?|traces",
+    "cdp": r"(cdp|cmp)(no|nr|num)?|ensemble",
+    "shot": r"(sp|shot|shotpoint)(no|nr|num)?|shotpt",
+    "count": r"count",
+}
+# What may number the traces of a 2-D line under each title, the likeliest first.
+_NUMBERINGS: dict[str, tuple[Frame, ...]] = {
+    "crossline": ("number",),
+    "inline": ("number",),
+    "cdp": ("cdp", "number"),
+    "count": ("count",),
+    "trace": ("count", "number", "cdp"),
+    "shot": ("shot", "number"),
+    "line": ("number",),
+}
+# A title with one of these names something measured on a horizon, even if it says time too.
+_ATTRIBUTE = re.compile(
+    r"derived|azimuth|thick\w*|iso(chron|pach|chore)\w*|dip|gradient|slope|curvature|"
+    r"throw|uncertainty|err|variance|confidence|quality|correlation|coherenc[ey]|semblance|"
+    r"frequency|freq|phase|energy|rms|impedance|window|gate|length|stamp|created|modified|lapse|"
+    r"misfit|mistie|col|column|row|segment"
+)
+_PLAIN = _HEIGHTS | UNITS | DATUMS | {"corrected", "amplitude", "horizon", "in"}
+# Petrel writes the first above times too, and the second is that of x and y in EarthVision.
+_NOT_OF_Z = re.compile(r'[\s"]*(unit in depth|units)\s*:\s*(m|f)(?!s|illis)', re.IGNORECASE)
+_FEWEST_IN_A_MATRIX, _MOST_UNTITLED = 6, 64  # columns
+_MOST_AT_A_SHOT = 10  # traces that share a shot point
+_ALIKE = 0.1  # of their size: how far neighbours in a matrix of times usually differ
 
 
 def read_columns(path: Path, domain: Domain) -> Picks:
@@ -26,19 +59,72 @@ def read_columns(path: Path, domain: Domain) -> Picks:
     table = file.head
     columns = [c for c in table.columns if c.is_numeric or _is_all_null(c)]
     roles = {role: column for column in reversed(columns) if (role := _role(column))}
-    frames = _titled_frames(roles)
-    if not frames:
-        untitled = _untitled(path, file.numbers(columns[:_MOST_UNTITLED]))
-        return _with_units(untitled, table, Column("", []))
-    z = _z_column(table, [column for column in columns if not _role(column)], domain)
-    values = file.numbers([*(column for each in frames.values() for column in each), z])
-    *parts, _ = np.split(values, np.cumsum([len(each) for each in frames.values()]), axis=1)
-    return _with_units(Picks(path, values[:, -1], dict(zip(frames, parts, strict=True))), table, z)
+    others = [column for column in columns if column.title and not _role(column)]
+    if roles or any(_HEIGHTS.intersection(column.words) for column in others):
+        heights = _z_columns(table, others, domain)
+        frames = _frames(table, roles, [c for c in columns if c not in heights])
+        readings = _titled(file, frames, heights)
+    else:
+        _refuse_a_matrix(table, columns)
+        readings = untitled_readings(path, file.numbers(columns[:MOST_COLUMNS]))
+        readings = [_with_units(each, table, Column("", [])) for each in readings]
+    strays = [
+        f"{path}: {line} has a word among its numbers, and is left out." for line in file.strays
+    ]
+    readings = [replace(each, warnings=(*each.warnings, *strays)) for each in readings]
+    # Until the volume is asked, a column that may be line numbers is no time.
+    usual = max(readings, key=lambda each: len(each.positions))
+    if set(usual.positions) <= set(ALONG_A_LINE):
+        _refuse_half_a_grid(usual)
+    return replace(usual, readings=tuple(readings) if len(readings) > 1 else ())
+
+
+def _titled(
+    file: LongTable, frames: dict[Frame, list[Column]], heights: list[Column]
+) -> list[Picks]:
+    table, placing = file.head, list(dict.fromkeys(c for each in frames.values() for c in each))
+    values = file.numbers(placing + heights)
+    positions = {f: values[:, [placing.index(c) for c in each]] for f, each in frames.items()}
+    is_untitled = not any(map(_role, placing))
+    readings = []
+    for column, z in zip(heights, values[:, len(placing) :].T, strict=True):
+        picks = Picks(table.path, z, positions, is_untitled, column=column.title)
+        if _is_an_attribute(column):
+            doubt = f"{table.path} is read from {column.title!r}, for want of a column of times."
+            picks = replace(picks, warnings=(doubt,))
+        readings.append(_with_units(picks, table, column))
+    return readings
 
 
 def _is_all_null(column: Column) -> bool:
     """A grid often starts with many rows that say NaN."""
     return any(column.sample) and all(map(is_null, column.sample))
+
+
+def _refuse_a_matrix(table: Table, columns: list[Column]) -> None:
+    if len(columns) < _FEWEST_IN_A_MATRIX:
+        return
+    values = np.abs([table.numbers(column, strict=False) for column in columns[:_MOST_UNTITLED]])
+    steps = np.abs(np.diff(values, axis=0))
+    are_alike = np.count_nonzero(steps <= _ALIKE * values[1:]) > 0.75 * np.isfinite(steps).sum()
+    if are_alike or len(columns) > _MOST_UNTITLED:
+        raise SeisdeblurError(
+            f"{table.path}: has {len(columns):,} columns with no titles, and seems to be a bare "
+            f"grid of values, which says nothing of where they lie. {EXPORT_AGAIN}."
+        )
+
+
+def _refuse_half_a_grid(picks: Picks) -> None:
+    """Along a 2-D line, numbers run one way and seldom repeat. A cube's lines do neither."""
+    numbers = next(iter(picks.positions.values()))[:, 0]
+    numbers = numbers[np.isfinite(numbers)]
+    repeats, steps = len(numbers) / max(len(np.unique(numbers)), 1), np.diff(numbers)
+    if repeats >= _MOST_AT_A_SHOT or (repeats > 2 and steps.min() < 0 < steps.max()):
+        raise SeisdeblurError(
+            f"{picks.path}: has one column of positions, and {repeats:.0f} rows at each. A column "
+            "is missing, or it holds several horizons or lines. Give inline, crossline and time, "
+            "or x, y and time."
+        )
 
 
 def _role(column: Column) -> str | None:
@@ -48,11 +134,16 @@ def _role(column: Column) -> str | None:
         return None
     if words[:2] == ("east", "line"):  # X-line
         return "crossline"
-    named = first_of(words, {"inline", "crossline", "east", "north"})
-    return named or first_of(words, {"line", "trace", "cdp"})
+    if column.title.strip().lower() == "lat":  # which is a datum in any longer title
+        return "north"
+    spelled = (r for w in words for r, pattern in _POSITIONS.items() if re.fullmatch(pattern, w))
+    return first_of(words, {"inline", "crossline", "east", "north"}) or next(spelled, None)
 
 
-def _titled_frames(roles: dict[str, Column]) -> dict[Frame, list[Column]]:
+def _frames(
+    table: Table, roles: dict[str, Column], rest: list[Column]
+) -> dict[Frame, list[Column]]:
+    """The columns of each frame. `rest` is all that hold numbers, other than z."""
     inline = roles.get("inline") or roles.get("line")
     crossline = roles.get("crossline") or roles.get("trace") or roles.get("cdp")
     frames: dict[Frame, list[Column]] = {}
@@ -60,41 +151,86 @@ def _titled_frames(roles: dict[str, Column]) -> dict[Frame, list[Column]]:
         frames["lines"] = [inline, crossline]
     if "east" in roles and "north" in roles:
         frames["map"] = [roles["east"], roles["north"]]
-    if not frames and (along := crossline or inline):
-        frames["trace" if "trace" in roles else "number"] = [along]
-    return frames
+
+    along = next((role for role in _NUMBERINGS if role in roles), None)
+    unknown = [c for c in rest if c.title and not (_role(c) or _is_an_attribute(c))]
+    if not frames and len(unknown) > 1:
+        unknown = [column for column in unknown if "index" not in column.words] or unknown
+    if not frames and len(unknown) == 1 and list(roles) in (["inline"], ["crossline"]):
+        frames["lines"] = [inline or unknown[0], crossline or unknown[0]]
+    if along and not (frames and along in ("inline", "crossline", "line")):
+        if not frames:
+            _refuse_several_lines(table)
+        frames |= {frame: [roles[along]] for frame in _NUMBERINGS[along]}
+    if frames:
+        return frames
+
+    rest = [column for column in rest if column.title and not _is_an_attribute(column)] or rest
+    if len(rest) == 1:
+        return dict.fromkeys(ALONG_A_LINE, rest)
+    if len(rest) == 2:
+        return {"lines": rest, "map": rest}
+    raise SeisdeblurError(
+        f"{table.path}: has {table.describe()}, which do not say where the picks lie. Give two of "
+        "its columns the titles Inline and Crossline, or X and Y."
+    )
 
 
-def _z_column(table: Table, columns: list[Column], domain: Domain) -> Column:
-    """By its title. A title that says nothing, such as the horizon's name, comes last."""
+def _refuse_several_lines(table: Table) -> None:
+    for column in table.columns:
+        names = sorted(set(filter(None, column.cells)))
+        if not column.is_numeric and _role(column) == "line" and len(names) > 1:
+            raise SeisdeblurError(
+                f"{table.path}: has picks of several lines, such as {names[0]!r} and {names[1]!r}, "
+                "and no x and y. Export this line alone."
+            )
+
+
+def _is_an_attribute(column: Column) -> bool:
+    is_amplitude = "amplitude" in column.words and "value" not in column.title.lower()
+    return is_amplitude or any(map(_ATTRIBUTE.fullmatch, column.words))
+
+
+def _z_columns(table: Table, columns: list[Column], domain: Domain) -> list[Column]:
+    """By its title. A title that says nothing, such as the horizon's name, comes last.
+
+    There are two if Z stands beside a title such as "Peak time": either may be the horizon.
+    """
     own, other = (_TIMES, _DEPTHS) if domain == "time" else (_DEPTHS, _TIMES)
-    columns = [c for c in columns if c.title and not {"derived", "index"}.intersection(c.words)]
-    kinds = [[c for c in columns if kind.intersection(c.words)] for kind in (own, {"elevation"})]
-    kinds.append([c for c in columns if other.intersection(c.words)])
-    kinds += [[c for c in columns if "amplitude" not in c.words], columns]
-    found = next(filter(None, kinds), [])
+    columns = [c for c in columns if not {"derived", "index"}.intersection(c.words)]
+    likely = [column for column in columns if not _is_an_attribute(column)]
+    named, zs, others = (
+        [column for column in likely if kind.intersection(column.words)]
+        for kind in (own, {"elevation"}, other)
+    )
+    plain, plain_zs = ([c for c in kind if set(c.words) <= _PLAIN] for kind in (named, zs))
+    if not plain and len(plain_zs) == 1 and named:
+        two_way = [column for column in named if {"twt", "owt", "tvd"}.intersection(column.words)]
+        is_z_surer = len(two_way) != 1 or (domain == "time" and first_of(zs[0].words, MILLISECONDS))
+        return [*plain_zs, *named] if is_z_surer else [*two_way, *plain_zs]
+    found = next(filter(None, [plain, named, plain_zs, zs, others, likely, columns]), [])
     if len(found) != 1:
         raise SeisdeblurError(
             f"{table.path}: has {table.describe()}, of which {len(found) or 'none'} could be the "
             f"horizon. Keep one column with the title {domain}."
         )
-    return found[0]
+    return found
 
 
 def _with_units(picks: Picks, table: Table, z: Column) -> Picks:
-    about = _TIMES | _DEPTHS | {"elevation"}
+    said = [*(column.words for column in table.columns), *map(meanings, table.header)]
+    map_units = (first_of(words, ("m", "ft")) for words in said if "east" in words)
+    table = replace(table, header=[line for line in table.header if not _NOT_OF_Z.match(line)])
     unit = first_of(z.words, MILLISECONDS | METRES)
     domain: Domain | None = None
     if unit in MILLISECONDS or _TIMES.intersection(z.words):
-        domain, unit = "time", table.unit(z, MILLISECONDS, about)
+        domain, unit = "time", table.unit(z, MILLISECONDS, _HEIGHTS)
     elif unit or _DEPTHS.intersection(z.words):
         domain = "depth"
-    elif unit := table.unit(z, MILLISECONDS, about) or table.unit(z, METRES, about):
+    elif unit := table.unit(z, MILLISECONDS, _HEIGHTS) or table.unit(z, METRES, _HEIGHTS):
         domain = "time" if unit in MILLISECONDS else "depth"
     # A volume does not say whether its depths are metres or feet, so neither is converted.
     scale = (MILLISECONDS | {"km": 1000.0}).get(unit or "")
-    said = [*(column.words for column in table.columns), *map(meanings, table.header)]
-    map_units = (first_of(words, ("m", "ft")) for words in said if "east" in words)
     return replace(
         picks,
         z=2 * picks.z if "owt" in z.words else picks.z,
@@ -102,54 +238,3 @@ def _with_units(picks: Picks, table: Table, z: Column) -> Picks:
         scale=scale,
         map_unit=next(filter(None, map_units), None),
     )
-
-
-def _untitled(path: Path, values: Floats) -> Picks:
-    """Positions come first, as one pair or two, and then z. What follows is attributes."""
-    if values.shape[1] < 2:
-        raise SeisdeblurError(
-            f"{path}: has one column of numbers. Give inline, crossline and time, or x, y and time."
-        )
-    if values.shape[1] == 2:
-        along = values[:, :1]
-        return Picks(path, values[:, 1], {"number": along, "trace": along}, is_untitled=True)
-    if values.shape[1] > 3 and _starts_with_a_count(values):
-        values = values[:, 1:]
-    first, second = values[:, :2], values[:, 2:4]
-    if values.shape[1] > 4 and _are_the_same_places(first, second):
-        lines, points = sorted((first, second), key=lambda p: (not _is_whole(p), _size(p).max()))
-        return Picks(path, values[:, 4], {"lines": lines, "map": points})
-    return Picks(path, values[:, 2], {"lines": first, "map": first}, is_untitled=True)
-
-
-def _starts_with_a_count(values: Floats) -> bool:
-    """Of rows, as a data frame writes it; or of traces, before x and y."""
-    first, pair = values[:, :1], values[:, 1:3]
-    counts_rows = first[0, 0] in (0, 1) and (np.diff(first[:, 0]) == 1).all()
-    is_before_map = _size(first).max() < _MAP_SIZED < _size(pair).min()
-    return bool(is_before_map or (counts_rows and _is_whole(pair)))
-
-
-def _are_the_same_places(first: Floats, second: Floats) -> bool:
-    """Whether one pair is lines and the other x and y, which are a linear function of them."""
-    if _size(second).min() > _MAP_SIZED:
-        return True
-    known = np.flatnonzero(np.isfinite(first + second).all(axis=1))
-    rows = known[:: len(known) // _FITTED_ROWS + 1]
-    if len(rows) < 4 or not (_is_whole(first) or _is_whole(second)):
-        return False
-    a, b = (pair[rows] - pair[rows].mean(axis=0) for pair in (first, second))
-    return all(
-        np.abs(x @ np.linalg.lstsq(x, y)[0] - y).max() <= _MOST_MISFIT * np.ptp(y)
-        for x, y in ((a, b), (b, a))
-    )
-
-
-def _is_whole(values: Floats) -> bool:
-    return not np.nan_to_num(values % 1).any()
-
-
-def _size(values: Floats) -> Floats:
-    """Of each column, the mean magnitude."""
-    counts = np.isfinite(values).sum(axis=0).clip(min=1)
-    return np.asarray(np.nansum(np.abs(values), axis=0) / counts)

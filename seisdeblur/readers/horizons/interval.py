@@ -29,16 +29,15 @@ class Interval:
 
     Attributes:
         is_closed: whether both horizons were given.
-        samples: those of the piece that are inside at any trace.
     """
 
     def __init__(self, top: Path | None, base: Path | None, volume: Volume, piece: Piece) -> None:
         self._volume, self._taper = volume, TAPER * volume.refinement
+        self._step = volume.axis.interval or 1 / volume.refinement
         self.is_closed, self.warnings = bool(top and base), list[str]()
         self._top, self._base = (self._by_trace(path, piece) for path in (top, base))
-        starts = volume.delays(volume.grid.traces[*spread_cells(volume.grid.traces).T])
-        self._start = None if np.ptp(starts) else float(starts[0])
-        self.samples = self._checked(" and ".join(str(p) for p in (top, base) if p), piece)
+        self._starts = np.full(volume.grid.traces.max() + 2, np.nan)  # read when needed
+        self._check(" and ".join(str(p) for p in (top, base) if p), piece)
 
     def limits(self, traces: Integers) -> tuple[Floats, Floats]:
         """Top and base in the axis's units: NaN without a pick, and infinite if not given."""
@@ -75,9 +74,11 @@ class Interval:
 
     def _whole_samples(self, traces: Integers) -> tuple[Floats, Floats]:
         """The first and last sample inside. They may lie off the trace, or be NaN."""
-        start = self._volume.delays(traces) if self._start is None else self._start
-        step = self._volume.axis.interval or 1 / self._volume.refinement
-        top, base = ((z - start) / step for z in self.limits(traces))
+        # Any trace may start at its own time, so no sample of them can speak for the rest.
+        unread = traces[np.isnan(self._starts[traces])]
+        if unread.size:
+            self._starts[unread] = self._volume.delays(unread)
+        top, base = ((z - self._starts[traces]) / self._step for z in self.limits(traces))
         return np.ceil(top - 1e-6), np.floor(base + 1e-6)
 
     def _by_trace(self, path: Path | None, piece: Piece) -> Floats | None:
@@ -93,15 +94,19 @@ class Interval:
         values[-1] = np.nan
         return values
 
-    def _checked(self, names: str, piece: Piece) -> range:
-        """Say where there is no interval, and return the samples that it spans."""
-        counts, spans = Counter[str](), list[range]()
-        for row in piece.traces(self._volume):
+    def _check(self, names: str, piece: Piece) -> None:
+        """Say where there is no interval. Few headers are read, even if there is none at all."""
+        volume, counts, is_met = self._volume, Counter[str](), False
+        starts = volume.delays(volume.grid.traces[*spread_cells(volume.grid.traces).T])
+        earliest = starts.min() + self._step * (piece.samples.start - 1)
+        latest = starts.max() + self._step * piece.samples.stop
+        for row in piece.traces(volume):
             top, base = self.limits(traces := row[row >= 0])
             counts.update(all=len(traces), crossed=int(np.count_nonzero(top > base)))
             counts.update(unpicked=int(np.count_nonzero(np.isnan(top) | np.isnan(base))))
-            spans += filter(None, [self.span(traces, piece.samples)])
-        if not spans:
+            may_meet = (top <= base) & (base >= earliest) & (top <= latest)
+            is_met = is_met or bool(self.span(traces[may_meet], piece.samples))
+        if not is_met:
             raise SeisdeblurError(f"{names}: {self._why_empty(counts, piece)}")
         for kind, words in _WITHOUT_AN_INTERVAL.items():
             if counts[kind]:
@@ -109,7 +114,6 @@ class Interval:
                     f"{counts[kind]:,} of {counts['all']:,} traces {words} in {names}, and are "
                     "copied unchanged."
                 )
-        return range(min(span.start for span in spans), max(span.stop for span in spans))
 
     def _why_empty(self, counts: Counter[str], piece: Piece) -> str:
         volume = self._volume

@@ -27,6 +27,7 @@ class Body:
     lines, rows: each line of data, and its cells. All rows are equally long.
     numeric: the columns in which the usual row has numbers.
     spans: where each column lies in the line, if spaces keep the columns aligned.
+    strays: lines just above or below the data that may be rows, but for a word.
     """
 
     header: list[Line]
@@ -35,6 +36,7 @@ class Body:
     numeric: tuple[int, ...]
     separator: str
     spans: list[Span] | None
+    strays: list[Line]
 
     @property
     def width(self) -> int:
@@ -50,7 +52,10 @@ def find_body(path: Path, lines: list[Line], separator: str) -> Body:
             f"{path}: holds no rows of numbers. Give a text table, with any units in its titles."
         )
 
-    data = candidates[_extent(list(cells.values()), numeric)]
+    extent = _extent(list(cells.values()), numeric)
+    data = candidates[extent]
+    beside = candidates[: extent.start][-1:] + candidates[extent.stop :][:1]
+    strays = [line for line in beside if _is_nearly_a_row(cells[line], cells[data[0]], numeric)]
     header = [line for line in lines if line.number < data[0].number]
     if len(numeric) > 1:  # in one column, a skipped line would move every later value
         seen = {tuple(line.text.split()) for line in header}
@@ -63,7 +68,7 @@ def find_body(path: Path, lines: list[Line], separator: str) -> Body:
             _in_its_columns(path, line, cells[line], numeric, spans, is_first=line is data[0])
             for line in data
         ]
-    return Body(header, data, _padded(path, rows), numeric, separator, spans)
+    return Body(header, data, _padded(path, rows), numeric, separator, spans, strays)
 
 
 def _extent(rows: list[list[str]], numeric: tuple[int, ...]) -> slice:
@@ -126,6 +131,16 @@ def _is_flawed_row(row: list[str], numeric: tuple[int, ...]) -> bool:
     is_labelled = numeric[0] > 0 and ends_early  # such as "VERSION 1"
     has_words = any(is_text(cell) and not re.match(r"[+-]?\d\S*$", cell) for cell in cells)
     return any(map(is_number, cells)) and not has_words and not is_labelled
+
+
+def _is_nearly_a_row(row: list[str], usual: list[str], numeric: tuple[int, ...]) -> bool:
+    """As "100, 200, about 700" is. Of two columns, both must show a number: "14 rows" is none."""
+    n_numbers = sum(is_number(word) for cell in row for word in cell.split() if not is_number(cell))
+    n_numbers += len(_numbers(row))
+    n_words = sum(is_text(word) for cell in row for word in cell.split())
+    n_words -= sum(is_text(word) for cell in usual for word in cell.split())
+    starts_alike = bool(row) and (is_number(row[0]) or n_numbers == len(numeric) > 2)
+    return starts_alike and n_words == 1 and max(len(numeric) - 1, 2) <= n_numbers <= len(numeric)
 
 
 def _is_interruption(path: Path, line: Line, row: list[str], header: set[tuple[str, ...]]) -> bool:

@@ -70,6 +70,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         last_mark = re.search(r"([.,])\d+([eE][+-]?\d+)?$", cell[:_LONGEST_NUMBER])
         if last_mark and cell.count(last_mark[1]) == 1 and is_number(cell):
             marks.add(last_mark[1])
+        elif last_mark and is_number(cell):  # 6,000,000
+            marks.add("." if last_mark[1] == "," else ",")
     return marks.pop() if len(marks) == 1 else None
 
 

@@ -22,6 +22,7 @@ _DATA = re.compile(r"\w+_data|a(?![a-z]*_(def|param))")
 # MNEM.UNIT VALUE : DESCRIPTION, where a mnemonic may end in a run's number: DT.1.US/F or DT:2.US/F
 _ITEM = re.compile(r"\s*([^.:]*(?:[.:]\d+(?=\s*\.))?)\s*(?:\.([^\s:]*))?(.*)")
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d)")  # 123.45-999.25, where a column overflowed
+_NAMES_OF_A_WELL = ("WELL", "WN", "UWI", "API")
 MAX_RUNS = 20
 _END_MARK = re.compile(r"\W*(end|eof|eod)\b", re.IGNORECASE)
 _LONGEST_ITEM = 500  # characters; keeps the patterns quick on a line of junk
@@ -41,10 +42,13 @@ def is_las(lines: list[Line]) -> bool:
 def read_las(path: Path, lines: list[Line], topic: str) -> Table:
     """The logs; or in LAS 3.0, the section on this topic if there is one."""
     sections = _sections(lines)
-    items = [_item(line) for s in sections if _FACTS.match(s.title) for line in s.lines]
+    header = [line for s in sections if _FACTS.match(s.title) for line in s.lines]
+    items = list(map(_item, header))
     facts = Table(path, [], [], items=items)
     if facts.item("VERS").startswith("1"):
-        items = [_swapped(item) for item in items]
+        items = list(map(_swapped, items))
+    else:
+        items = [_item(line, may_be_a_name=True) for line in header]
     wrapped = facts.item("WRAP").upper()[:1]
 
     blocks = _blocks(sections)
@@ -94,12 +98,22 @@ def _sections(lines: list[Line]) -> list[_Section]:
     return sections
 
 
-def _item(line: Line) -> Item:
+def _item(line: Line, may_be_a_name: bool = False) -> Item:
     match = _ITEM.match(line.text[:_LONGEST_ITEM])
     assert match  # every part of the pattern may be empty
     name, unit, rest = match.groups("")
+    name = name.strip().upper()
     value, _, description = rest.partition(":")
-    return Item(name.strip().upper(), unit, value.strip(), description.strip())
+    if may_be_a_name and name in _NAMES_OF_A_WELL and value.strip() and description:
+        value, description = _at_the_last_colon(rest)
+    return Item(name, unit, value.strip(), description.strip())
+
+
+def _at_the_last_colon(text: str) -> tuple[str, str]:
+    """As the standard has it, for A:1 ST2. Descriptions have colons too, but seldom set apart."""
+    marks = (list(re.finditer(mark, text)) for mark in (r"(?<=\s):", ":"))
+    last = next(filter(None, marks))[-1]
+    return text[: last.start()], text[last.end() :]
 
 
 def _swapped(item: Item) -> Item:

@@ -157,6 +157,8 @@ def _is_unsplit(cell: str, separator: str) -> bool:
     """Whether the cell is numbers with some other separator still among them."""
     if is_number(cell):
         return separator == WIDE_GAPS and " " in cell
+    if re.search(r'"[,;|]|[,;|]"', cell):
+        return True
     if sum(map(is_number, re.split(r"[,;|]", cell))) > 2:  # a decimal comma makes only two
         return True
     pieces = re.split(r"[\s,;|]+", cell)

@@ -44,7 +44,8 @@ def table_of(path: Path, lines: list[Line], has_several_columns: bool = False) -
     ]
     others = [line for line in body.header[:_HEADER_LINES_KEPT] if line not in used]
     header = [line.uncommented[:_LONGEST_HEADER_LINE] for line in others]
-    return Table(path, _unfolded(columns), body.lines * _n_folds(columns), header)
+    rows = body.lines * _n_folds(columns)
+    return Table(path, _unfolded(columns), rows, header, strays=body.strays)
 
 
 def _body_and_titles(

@@ -54,6 +54,7 @@ class Table:
     rows: the line on which each row starts.
     header: the lines above the titles, without comment marks.
     items: a LAS file's facts about the well. None for any other file.
+    strays: lines beside the rows that are left out, though only a word spoils them.
     """
 
     path: Path
@@ -61,6 +62,7 @@ class Table:
     rows: list[Line]
     header: list[str] = field(default_factory=list)
     items: list[Item] | None = None
+    strays: list[Line] = field(default_factory=list)
 
     @property
     def numeric(self) -> list[Column]:

@@ -31,8 +31,10 @@ _IMPLIED_TITLES = {
 }
 _RMS_COLUMNS = ["X", "Y", "TVDSS"]  # an RMS well lists only the columns that follow these
 _NUMBERED = re.compile(
-    r"\s*(?:col(?:umn)?\.?|field)?\s*(\d{1,3})\s*[:.)=-]?\s+(\D.*)", re.IGNORECASE
+    r"\s*(col(?:umn)?\.?|field)?[\s:]*(\d{1,3})(?:\s*[:.)=-]?\s+|:)(\D.*)", re.IGNORECASE
 )
+_FIELD = re.compile(r"\s*field\s*:\s*([^\W\d].*)", re.IGNORECASE)  # EarthVision, of fixed width
+_TYPE = re.compile(r"\s*(float|double|int|string|bool|date)\s*[,;\t]\s*", re.IGNORECASE)  # Petrel
 _LEAD_IN = re.compile(r"\s*(columns?|fields?|format|variables)\s*[:=]", re.IGNORECASE)
 _LONGEST_LINE = 5000  # characters; keeps the patterns quick on a line of junk
 _NAMES_BESIDE_A_HEADING = 3  # "Time depth table" has two names, and is still no row of titles
@@ -45,14 +47,16 @@ def find_titles(body: Body) -> tuple[list[str], list[Line]]:
     for pattern, titles in _IMPLIED_TITLES.items():
         if any(re.match(pattern, text) for text in [*texts, body.lines[0].text]):
             return titles, []
-    listed = _petrel(texts) or _counted(texts, body.width) or _numbered(texts, body.width)
+    listed = _petrel(texts) or _counted(texts, body.width) or _numbered(texts, body)
     if listed:
         return listed, []
     titles, used = _rows_of_titles(body)
     one_to_a_line = texts[-body.width :]
     if not used and len(one_to_a_line) == body.width and all(map(_is_known, one_to_a_line)):
         return one_to_a_line, body.header[-body.width :]
-    return titles, used
+    if not used:
+        return _numbered(texts, body, fewest_names=2), []
+    return _after_a_name(titles, body) or titles, used
 
 
 def _petrel(texts: list[str]) -> list[str]:
@@ -60,7 +64,8 @@ def _petrel(texts: list[str]) -> list[str]:
     marks = [" ".join(re.findall(r"[a-z]+", text.lower())) for text in texts]
     if "begin header" not in marks or "end header" not in marks:
         return []
-    return texts[marks.index("begin header") + 1 : marks.index("end header")]
+    titles = texts[marks.index("begin header") + 1 : marks.index("end header")]
+    return [title[kind.end() :] if (kind := _TYPE.match(title)) else title for title in titles]
 
 
 def _counted(texts: list[str], width: int) -> list[str]:
@@ -72,11 +77,29 @@ def _counted(texts: list[str], width: int) -> list[str]:
     return []
 
 
-def _numbered(texts: list[str], width: int) -> list[str]:
-    """Lines such as "Column 2: two-way time"."""
-    found = {int(match[1]): match[2] for text in texts if (match := _NUMBERED.match(text))}
-    titles = [found.get(number, "") for number in range(1, width + 1)]
-    return titles if len(found) == width and all(map(_has_a_name, titles)) else []
+def _numbered(texts: list[str], body: Body, fewest_names: int | None = None) -> list[str]:
+    """Lines such as "Column 2: two-way time". Numbered remarks look alike, so titles must be known.
+
+    Args:
+        fewest_names: how many of them; by default, all.
+    """
+    matches = [match for text in texts if (match := _NUMBERED.match(text))]
+    found = {int(match[2]): match[3] for match in matches}
+    found = found or dict(enumerate((m[1] for text in texts if (m := _FIELD.match(text))), 1))
+    titles = [found.get(number, "") for number in range(1, max(found, default=0) + 1)]
+    titles = _after_a_name(titles, body) or titles
+    if fewest_names and matches and all(match[1] for match in matches):  # some may be left out
+        titles += [""] * (body.width - len(titles))
+    is_known = sum(map(_has_a_name, titles)) >= (fewest_names or body.width)
+    return titles if is_known and len(titles) == body.width else []
+
+
+def _after_a_name(titles: list[str], body: Body) -> list[str]:
+    """With a blank in front, if the titles leave out a name that starts each row. Else none."""
+    is_one_short = len(titles) + 1 == body.width and body.numeric == tuple(range(1, body.width))
+    if not is_one_short or not all(titles) or {"well", "name"} & set(meanings(titles[0])):
+        return []
+    return ["", *titles]
 
 
 def _rows_of_titles(body: Body) -> tuple[list[str], list[Line]]:
@@ -123,6 +146,9 @@ def _ways_to_split(line: Line, body: Body) -> Iterator[list[str]]:
             yield row
     if body.spans and (row := _by_position(text, body)):
         yield row
+    for row in (split(text, "\t"), split(text, ","), phrases):
+        if (row := _after_a_name(row, body)) and not any(map(is_number, row)):
+            yield row
 
 
 def _split_like_the_data(text: str, is_comment: bool, body: Body) -> list[str]:

@@ -23,11 +23,12 @@ from seisdeblur.readers.wells.depths import (
     kind_of,
     stated_height,
     stated_kind,
+    warn_of_empty_depths,
 )
 from seisdeblur.readers.wells.log import Log
 from seisdeblur.readers.wells.notes import complete_rows, settle, warn
 from seisdeblur.readers.wells.readings import Reading, most_physical
-from seisdeblur.readers.wells.sonic import hung_sonic
+from seisdeblur.readers.wells.sonic import carried_on, hung_sonic
 from seisdeblur.readers.wells.table import WellEntry
 from seisdeblur.readers.wells.times import (
     check_time_unit,
@@ -53,6 +54,7 @@ def read_checkshot(
     if entry.checkshot_columns and entry.checkshot:
         table = table.retitled(entry.checkshot_columns, "checkshot_columns")
     depth, time, is_titled = _choose_columns(table, entry, depths, notes)
+    warn_of_empty_depths(table, depth, notes)
     is_one_point = len(table.rows) == 1
     pairs = complete_rows(table, [depth, time], notes, fewest=1 if is_one_point else 2)
 
@@ -69,7 +71,8 @@ def read_checkshot(
         unit = unit or ("m" if log.unit == "m" else "ft")
         pairs[0] = np.abs(pairs[0]) if "elevation" in depth.words else pairs[0]
         point = _reading(time, pairs, kind, unit, way or "twt", is_swapped=False)
-        return hung_sonic(table.path, point, log, depths, notes)
+        hung = hung_sonic(table.path, point, log, depths, notes)
+        return carried_on(table.path, hung, log, depths, notes)
 
     orders = {False: pairs} if is_titled else {False: pairs, True: pairs[::-1]}
     slant = _slant(table, depth)
@@ -87,7 +90,7 @@ def read_checkshot(
     if not told_kind:
         _warn_of_the_datum(table, reading, kind, depths, notes)
     _warn_of_a_slip(table, reading, notes)
-    return reading
+    return carried_on(table.path, reading, log, depths, notes)
 
 
 def stated_heights(table: Table, default_unit: str) -> dict[str, Height]:

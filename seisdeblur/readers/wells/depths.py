@@ -9,7 +9,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.readers.tables.cells import as_number
+from seisdeblur.readers.tables.cells import as_number, is_number
 from seisdeblur.readers.tables.table import Column, Table
 from seisdeblur.readers.tables.words import DATUMS, METRES, MILLISECONDS, UNITS, first_of, meanings
 from seisdeblur.readers.wells.notes import warn
@@ -23,6 +23,7 @@ DATUM_NAMES = {
     "ground": "ground level",
     "seabed": "the sea bed",
 }
+LENGTHS = METRES | {"0.1 in": 0.00254, "cm": 0.01}
 _OPENWORKS_DATUM = re.compile(r"TDP3\s.*\s([+-]?[\d.]+)\s+[A-Z]+\s*$")
 
 
@@ -92,6 +93,13 @@ class Depths:
         return next(alike, None) if kind.datum in self.heights else None
 
 
+def length_unit(unit: str) -> str | None:
+    if re.fullmatch(r"0?\.?1 ?in(ch)?", unit.lower()):
+        return "0.1 in"
+    words = meanings(f"({unit})")
+    return None if "derived" in words else first_of(words, LENGTHS)  # us/m is no length
+
+
 def depth_columns(table: Table) -> list[Column]:
     """Those titled as a depth, as a datum alone ("Subsea"), or as a length alone ("m")."""
     return [
@@ -102,6 +110,16 @@ def depth_columns(table: Table) -> list[Column]:
         if len(values := table.numbers(column, strict=False)) == 1
         or np.nanmin(values) < np.nanmax(values)
     ]
+
+
+def warn_of_empty_depths(table: Table, used: Column, notes: list[str]) -> None:
+    """Another kind of depth then stands in, which rests on the height of a datum."""
+    for column in table.columns:
+        is_a_depth = DEPTH_WORDS & set(column.words) and "derived" not in column.words
+        if is_a_depth and not any(map(is_number, column.cells)):
+            doubt = f"{column.title} has no values, so its depths are read from {used.title}"
+            if column is table.columns[0] or kind_of(table, column) == MD:
+                warn(notes, table.path, doubt)
 
 
 def stated_kind(table: Table, column: Column) -> DepthKind | None:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Mask
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.readers.tables.table import Column, Table
 
@@ -37,8 +37,14 @@ def complete_rows(table: Table, columns: list[Column], notes: list[str], fewest:
     is_complete = has_value.all(axis=0)
     if is_complete.sum() < fewest:
         raise SeisdeblurError(f"{table.path}: has fewer than two complete rows. Export it again.")
-    gaps = np.flatnonzero(~is_complete & has_value.any(axis=0))
+    warn_of_lost_rows(table, ~is_complete & has_value.any(axis=0), notes)
+    return values[:, is_complete]
+
+
+def warn_of_lost_rows(table: Table, is_lost: Mask, notes: list[str]) -> None:
+    for line in table.strays:
+        warn(notes, table.path, f"{line} has a word among its numbers, and is left out")
+    gaps = np.flatnonzero(is_lost)
     if len(gaps) and table.items is None:  # in LAS, curves often cover different depths
         more = f", as are {len(gaps) - 1} more" if len(gaps) > 1 else ""
         warn(notes, table.path, f"{table.rows[gaps[0]]} lacks a number and is left out{more}")
-    return values[:, is_complete]
