@@ -180,7 +180,9 @@ def test_the_verdict_says_whether_the_wells_built_the_input(
 ):
     command = write_survey(*earth(0 * LINE), THREE, in_inversion=column)
     assert words in cli(*command, "out.sgy").out.splitlines()[0]
-    assert read_json("out.metrics.json")["use_of_wells"]["independent"] is independent
+    use = read_json("out.metrics.json")["use_of_wells"]
+    assert use["independent"] is independent
+    assert (use["calibration"]["std_scale"] < 1) == bool(independent)  # these logs fit very well
 
 
 def test_the_metrics_of_invert_tell_which_wells_built_the_input(cli, no_figures):

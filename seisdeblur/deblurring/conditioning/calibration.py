@@ -13,7 +13,7 @@ nothing. Each well may also be a little late or early. That is its own error, so
 and then dropped.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Self
 
@@ -31,7 +31,8 @@ _MISTIE = 0.4  # coarse samples, RMS
 
 # The prior's standard deviations: of each band alone, of all together, and of the strength.
 _EACH, _ALL, _STRENGTH = 0.35, 0.15, 0.4
-_BANDS_PRIOR = _EACH**2 * np.eye(len(_CENTRES)) + _ALL**2
+_SEISMIC = np.array([0.3, 0.7, 1, 1, 1, 1, 1])  # the rest is background, whose errors are local
+_BANDS_PRIOR = np.outer(_SEISMIC, _SEISMIC) * (_EACH**2 * np.eye(len(_CENTRES)) + _ALL**2)
 _PRIOR = linalg.block_diag(_BANDS_PRIOR, _BANDS_PRIOR, [_STRENGTH**2])
 
 
@@ -49,6 +50,9 @@ class Filter:
         """For (n, n_samples) of whole traces. It is NaN wherever `unaided` is."""
         filtered = _filtered(inputs, self.weights[:-1], self.factor)
         return np.asarray(filtered + np.float32(self.weights[-1]) * (unaided - inputs))
+
+    def halved(self) -> Self:
+        return replace(self, weights=self.weights / 2)
 
     def phase_and_scale(self, inputs: Floats) -> tuple[float, float]:
         """The one rotation in degrees, and gain, that is most like it on these traces' steps."""

@@ -85,8 +85,8 @@ class WithWells(Wrapper):
             true, blurred, unaided, survey.scaling.encode_std(after, std), shares > 0
         )
         independent = records.independence([each.in_inversion for each in logs])
-        # The input fits the wells that built it, so their errors understate those elsewhere.
-        trials = Trials(along, self.structure, survey.factor, may_narrow=independent is not False)
+        # An input fits the wells that built it, and most did. Their errors understate the rest.
+        trials = Trials(along, self.structure, survey.factor, may_narrow=bool(independent))
         left_out = trials.left_out()
         self.fit = trials.final(left_out)
 

@@ -4,7 +4,7 @@ All curves are in the model's scaling, usually ln(impedance). With
 
     m, m_i    the calibrated result at a trace, and at well i, read bed against bed
     r_i       the log of well i, less m_i
-    broad(x)  the local mean of x, below about 4 Hz, and detail(x) = x - broad(x)
+    broad(x)  the trend of x, below about 2 Hz, and detail(x) = x - broad(x)
     b, b_i    broad(input), at the trace and at the well
 
 the trace gains
@@ -30,13 +30,12 @@ import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Mask
-from seisdeblur.physics.filters import local_mean
+from seisdeblur.physics.filters import TREND_SAMPLES, local_mean
 from seisdeblur.physics.kriging import kriging_weights
 from seisdeblur.physics.warping import FineCurves, at_samples, knot_means
 from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Near
 
-_BROAD_WIDTH = 10.0  # of a Gaussian, in coarse samples: it passes below about 4 Hz at 4 ms
 _LIKENESS_WIDTH, _LIKENESS_RADIUS = 1.2, 4  # knots
 MARGIN = _LIKENESS_RADIUS + 3
 """Knots above and below an output that can affect it."""
@@ -106,7 +105,7 @@ class LogResiduals:
 
         What is usual for a residual is taken from the `kept` wells alone.
         """
-        self._width, self._per_knot = _BROAD_WIDTH * factor, per_knot
+        self._width, self._per_knot = TREND_SAMPLES * factor, per_knot
         self.calibrated, residual = calibrated, logs - calibrated
         broad = local_mean(residual, self._width)
         detail = residual - broad

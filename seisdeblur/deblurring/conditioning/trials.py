@@ -17,7 +17,6 @@ from seisdeblur.wells.left_out import Band, Trust
 from seisdeblur.wells.structure import Structure
 
 _MOST_FITS = 10  # more wells than this share fits, each of which leaves out all that share it
-_DOUBTED = 0.5  # the share of the filter that is kept, if it makes left-out wells worse
 _BAND_PRIOR = 40  # coarse samples of log that weigh as much as the model's own uncertainty
 _STD_SCALES = 0.5, 4.0
 
@@ -75,6 +74,8 @@ class Trials:
         """From these of the wells. Companions count as one between them."""
         curves, shares = self._curves, kept / np.maximum((self._companions & kept).sum(axis=1), 1)
         calibration = self._evidence.fitted(shares)
+        if self._companions[np.ix_(kept, kept)].all():  # one place cannot tell what is local to it
+            calibration = calibration.halved()
         residuals = self._residuals(calibration, kept)
         tests = {
             well: Test(
@@ -120,7 +121,7 @@ class Trials:
         steps = [curves.logs - curves.unaided, -left_out.calibration, -left_out.carried]
         unaided, calibrated, carried = (np.cumsum(steps, axis=0)[:, tested] ** 2).sum(axis=1)
         if calibrated > unaided:
-            weaker = replace(fit.filter, weights=_DOUBTED * fit.filter.weights)
+            weaker = fit.filter.halved()
             fit = replace(fit, filter=weaker, residuals=self._residuals(weaker, everyone))
         return replace(fit, trusts=refuted(fit.trusts)) if carried > calibrated else fit
 

@@ -114,8 +114,8 @@ def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
     if metrics.uncertainty and calibration:
         lines.append(
             f"The remaining error is put at {metrics.uncertainty.rms_percent:.1f} % (RMS). That is "
-            f"the model's own estimate times {calibration.std_scale:.2f}, so that its 90 % band "
-            "fits the logs, with their own errors."
+            f"the model's own estimate times {calibration.std_scale:.2f}, from the errors at the "
+            "logs. Wells may make it smaller only if they are known not to have built the input."
         )
     elif metrics.uncertainty:
         lines.append(
