@@ -26,6 +26,7 @@ def invert(
         Path | None,
         Option(metavar="FILE", help="The low-frequency model. Default: from the wells."),
     ] = None,
+    horizons: options.Horizons = None,
     wavelet: Annotated[
         str | None,
         Option(
@@ -69,6 +70,7 @@ def invert(
         reading,
         limits,
         write_background,
+        tuple(horizons or ()),
     )
     with console.following(run, "Inverting") as run:
         described = job.invert(request, run)

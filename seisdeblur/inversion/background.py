@@ -15,6 +15,7 @@ import numpy as np
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.volume import Volume
+from seisdeblur.physics.beds import Picks
 from seisdeblur.physics.filters import local_mean
 from seisdeblur.physics.warping import at_samples, interpolated
 from seisdeblur.wells.crossing import Crossing
@@ -49,7 +50,7 @@ def from_file(volume: Volume) -> Background:
 class FromWells:
     """Smoothed logs, carried along the seismic's beds and weighted by inverse squared distance."""
 
-    def __init__(self, wells: list[Crossing]) -> None:
+    def __init__(self, wells: list[Crossing], horizons: Picks | None = None) -> None:
         seismic = wells[0].source
         volume, grid = seismic.volume, seismic.volume.grid.traces
 
@@ -59,7 +60,7 @@ class FromWells:
 
         factor = max(round(_BED_INTERVAL_MS / (volume.axis.interval or 4)), 1)
         places = [each.place for each in wells]
-        self._structure = Structure.measure(volume, relative_impedance, places, factor)
+        self._structure = Structure.measure(volume, relative_impedance, places, factor, horizons)
         self._volume, self._samples = volume, np.arange(volume.axis.n_samples, dtype=np.float32)
         self._logs = np.log([each.well.averaged(volume) for each in wells]).astype(np.float32)
         every = np.ones(len(wells), bool)

@@ -13,6 +13,7 @@ from seisdeblur.inversion.timing import on_time
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.wells.crossing import Crossing
+from seisdeblur.wells.guides import Guides
 
 _UNLOGGED_MS = 100  # beyond every log, after which the level of impedance is a guess
 
@@ -83,6 +84,7 @@ def gather(
     wavelet: Floats | None,
     background: Background | None,
     noise: float | None,
+    guides: Guides,
 ) -> Ingredients:
     """The wells give whatever is None. `sample` is cells of the piece that hold data."""
     if not wells:
@@ -102,7 +104,9 @@ def gather(
     calibration = at_wells.calibration()
     warnings += _moved(timed.delay) + calibration.warnings
     if background is None:
-        background = FromWells(timed.wells)
+        background = FromWells(timed.wells, guides)
+        for each in timed.wells:
+            warnings += guides.unpicked_at(each.well.name, each.place)
         warnings += _unlogged(timed.wells, piece, sample)
     return Ingredients(background, calibration, wells, used, timed.delay, at_wells, warnings)
 

@@ -32,6 +32,7 @@ from seisdeblur.reports.invert.tracks import well_tracks
 from seisdeblur.reports.views import Result
 from seisdeblur.version import __version__
 from seisdeblur.wells.crossing import Crossing, usable_wells, well_files
+from seisdeblur.wells.guides import Guides, guide_files
 from seisdeblur.wells.well import read_wells
 
 _FULL_COVER = 0.95  # a background cut at horizons may well lack a few samples
@@ -50,6 +51,7 @@ class Request:
     reading: ReadOptions = field(default_factory=ReadOptions)
     limits: Extent = (None, None, None)
     write_background: Path | None = None
+    horizons: tuple[Path, ...] = ()
 
     @property
     def targets(self) -> dict[str, Path]:
@@ -65,7 +67,7 @@ class Request:
         files = {"source": self.source, "table of wells": self.wells, "background": self.background}
         if self.wavelet and Path(self.wavelet).is_file():
             files["wavelet file"] = Path(self.wavelet)
-        return {name: path for name, path in files.items() if path}
+        return {name: path for name, path in files.items() if path} | guide_files(self.horizons)
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,9 @@ def _open(request: Request, overwrite: bool) -> _Inputs:
         aligned = open_aligned(request.background, request.reading, volume)
         model = background.from_file(aligned)
         warnings += aligned.warnings + _gaps(request.background, model, seismic, piece, sample)
-    made = gather(seismic, piece, sample, crossings, wavelet, model, request.noise)
+    guides = Guides(request.horizons, volume)
+    warnings += guides.warnings
+    made = gather(seismic, piece, sample, crossings, wavelet, model, request.noise, guides)
     return _Inputs(seismic, piece, sample, made, files, warnings + made.warnings)
 
 
@@ -201,6 +205,11 @@ def _check(request: Request) -> None:
         raise SeisdeblurError(
             f"{request.source}: seismic alone holds neither the trend nor the wavelet. Add "
             "--wells, or both --background and --wavelet."
+        )
+    if request.horizons and request.background:
+        raise SeisdeblurError(
+            f"{request.horizons[0]}: a horizon guides only a background that is built from the "
+            "wells. Drop --horizon or --background."
         )
     if request.uncertainty and request.method != "bayesian":
         raise SeisdeblurError(
