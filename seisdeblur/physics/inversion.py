@@ -61,17 +61,18 @@ def least_squares(
     """Minimise |G m - d|^2 + damping^2 |u|^2 + smoothing^2 (|u_tt|^2 + |u_xx|^2), with u = m - mu.
 
     The weights are shares of G's largest gain. Eigenvectors down the trace and cosines across
-    the traces make the problem diagonal.
+    the traces make the problem diagonal. In a cube, u_xx is the sum over both directions.
     """
-    n_traces, n_samples = seismic.shape
+    *lateral, n_samples = seismic.shape
     power = float(np.abs(fft.rfft(forward[:, n_samples // 2], 2 * n_samples)).max() ** 2)
     curvature = np.diff(np.eye(n_samples, dtype=forward.dtype), 2, axis=0)
     normal = forward.T @ forward + power * smoothing**2 * (curvature.T @ curvature)
     down, basis = linalg.eigh(normal, driver="evd", check_finite=False)
-    across = (2 * np.sin(np.pi * cosine_frequencies(n_traces))) ** 4
-    gains = down + power * (damping**2 + smoothing**2 * across[:, None])
-    gradient = fft.dct((seismic - background @ forward.T) @ forward @ basis, axis=0)
-    return np.asarray(background + fft.idct(gradient / gains, axis=0) @ basis.T)
+    across = np.ix_(*((2 * np.sin(np.pi * cosine_frequencies(n))) ** 2 for n in lateral))
+    gains = down + power * (damping**2 + smoothing**2 * np.square(sum(across))[..., None])
+    axes = range(len(lateral))
+    gradient = fft.dctn((seismic - background @ forward.T) @ forward @ basis, axes=axes)
+    return np.asarray(background + fft.idctn(gradient / gains, axes=axes) @ basis.T)
 
 
 def sparse_spike(convolution: Floats, seismic: Floats, threshold: float, iterations: int) -> Floats:

@@ -1,7 +1,7 @@
 """Seismic as it is recorded and processed: its wavelet, and the flaws of clean and of field data.
 
-Sections are (n_traces, n_samples) and frequencies are in cycles per sample, so 0.25 is
-62.5 Hz at 4 ms.
+Arrays are (n_traces, n_samples), with the traces laid out by `Bins`. Frequencies are in cycles per
+sample, so 0.25 is 62.5 Hz at 4 ms.
 """
 
 from dataclasses import dataclass
@@ -12,8 +12,9 @@ from scipy import fft
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics import wavelets
-from seisdeblur.physics.filters import smoothed
+from seisdeblur.physics.filters import cosine_frequencies, smoothed
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
+from seisdeblur.synthetic.bins import Bins
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
 
 _HALF_WAVELET = 40
@@ -27,7 +28,7 @@ class Recording:
 
 def random_wavelet(rng: Generator, n_samples: int, fading: bool, broad_share: float) -> Floats:
     """(n_taps,), or (n_samples, n_taps) for one that loses its high frequencies with depth."""
-    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.12) else log_uniform(rng, 0.16, 0.4)
+    band = log_uniform(rng, 0.1, 0.16) if chance(rng, 0.12) else log_uniform(rng, 0.16, 0.44)
     loss = np.linspace(1.15, rng.uniform(0.5, 1), n_samples) if fading else np.ones(1)
     if chance(rng, broad_share):
         wavelet = _broadband(rng, band * loss)
@@ -60,86 +61,113 @@ def central(wavelet: Floats) -> Floats:
     return wavelet if wavelet.ndim == 1 else wavelet[len(wavelet) // 2]
 
 
-def random_noise(rng: Generator, shape: tuple[int, ...], wavelet: Floats | None = None) -> Floats:
+def random_noise(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats | None = None) -> Floats:
     """Of unit variance: white or coloured down the trace, and now and then alike in neighbours."""
-    noise: Floats = rng.standard_normal(shape, np.float32)
+    noise: Floats = rng.standard_normal((bins.count, n_samples), np.float32)
     if wavelet is not None and chance(rng, 0.3):
-        noise = noise @ convolution_matrix(wavelet, shape[1]).T
+        noise = noise @ convolution_matrix(wavelet, n_samples).T
     elif chance(rng, 0.2):
         noise = smoothed(noise, rng.uniform(0.5, 2))
     if chance(rng, 0.15):
-        noise = smoothed(noise, log_uniform(rng, 0.5, 2), axis=0)
+        noise = bins.smoothed(noise, log_uniform(rng, 0.5, 2))
     return _unit(noise)
 
 
-def clean_recording(rng: Generator, sharp: Floats, wavelet: Floats) -> Recording:
+def clean_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) -> Recording:
     """The best case: a known wavelet, and modest noise that differs from trace to trace."""
     seismic = sharp @ forward_matrix(wavelet, sharp.shape[1]).T
     share = log_uniform(rng, 0.05, 0.3) if chance(rng, 0.75) else log_uniform(rng, 0.015, 0.6)
     noise_std = share * (float(seismic.std()) + 1e-7)
-    noise = noise_std * random_noise(rng, sharp.shape, central(wavelet))
+    noise = noise_std * random_noise(rng, bins, sharp.shape[1], central(wavelet))
     return Recording(seismic + noise, noise_std)
 
 
-def field_recording(rng: Generator, sharp: Floats, wavelet: Floats) -> Recording:
+def field_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) -> Recording:
     """The usual case: a wavelet that is not the assumed one, and noise that looks like beds."""
-    n_traces, n_samples = sharp.shape
+    n_samples = sharp.shape[1]
     true = wavelets.rotated(wavelet, phase=rng.normal(0, 0.22), delay=rng.normal(0, 0.15))
     signal: Floats = sharp @ forward_matrix(true.astype(np.float32), n_samples).T
     drift = rng.uniform(0, 0.2) * curves(rng, 1, n_samples, 80)
     signal *= np.exp(rng.normal(0, 0.12) + drift).astype(np.float32)
-    if chance(rng, 0.8):  # migration smears, and so does trace mixing
-        signal = smoothed(signal, rng.uniform(0.3, 2.5), axis=0)
+    if chance(rng, 0.88):
+        signal = _smeared(rng, bins, signal)
     amplitude = float(signal.std()) + 1e-7
 
     shares = np.sqrt(rng.dirichlet([0.8, 1.3])).astype(np.float32)
-    coherent = shares[0] * _multiples(rng, signal) + shares[1] * _false_beds(rng, signal, wavelet)
+    coherent = shares[0] * _multiples(rng, bins, signal)
+    coherent += shares[1] * _false_beds(rng, bins, n_samples, wavelet)
     strength = rng.uniform(0.15, 0.65) if chance(rng, 0.7) else rng.uniform(0.65, 1.1)
     white = log_uniform(rng, 0.002, 0.12)
     noise = strength * coherent + white * rng.standard_normal(sharp.shape, np.float32)
     seismic = signal + amplitude * noise
     if chance(rng, 0.25):
-        seismic *= _footprint(rng, n_traces)
+        seismic *= _footprint(rng, bins)
     return Recording(seismic, amplitude * float(np.hypot(strength, white)))
 
 
-def _multiples(rng: Generator, signal: Floats) -> Floats:
+def _smeared(rng: Generator, bins: Bins, signal: Floats) -> Floats:
+    """Trace mixing smears all frequencies alike, and migration smears the low ones most."""
+    length = rng.uniform(0.3, 1.9 if bins.is_cube else 2.3)
+    if bins.is_cube and chance(rng, 0.3):  # one direction was shot more sparsely
+        bins = Bins(bins.shape, bins.row_spacing * log_uniform(rng, 0.6, 1.7))
+    if chance(rng, 0.65):
+        return bins.smoothed(signal, length)
+    frequencies = np.maximum(cosine_frequencies(signal.shape[1]), 0.03)
+    lengths = length * (0.13 / frequencies) ** rng.uniform(0.3, 1)
+    return fft.idct(bins.smoothed(fft.dct(signal), lengths))
+
+
+def _multiples(rng: Generator, bins: Bins, signal: Floats) -> Floats:
     """Delayed copies of the signal, whose weights change slowly. They follow the beds exactly."""
-    n_traces, n_samples = signal.shape
+    n_samples = signal.shape[1]
     total = np.zeros_like(signal)
     for _ in range(rng.integers(2, 7)):
         delay = int(log_uniform(rng, 3, n_samples / 2))
-        change = curves(rng, 2, n_traces, 60).T @ curves(rng, 2, n_samples, 40)
-        weight = rng.normal() + rng.uniform(0, 0.7) * change
+        weight = rng.normal() + rng.uniform(0, 0.7) * bins.swells(rng, 2, n_samples, 60, 40)
         total += weight.astype(np.float32) * np.roll(signal, delay, axis=1)
     return _unit(total)
 
 
-def _false_beds(rng: Generator, signal: Floats, wavelet: Floats) -> Floats:
-    """Events that last for many traces, on a structure of their own, as migration leaves them."""
-    n_traces, n_samples = signal.shape
-    spikes = rng.standard_normal(signal.shape, np.float32)
-    spikes = smoothed(spikes, log_uniform(rng, 1.5, 16), axis=0)
-    spikes += np.float32(log_uniform(rng, 0.05, 0.6) * spikes.std()) * smoothed(
-        rng.standard_normal(signal.shape, np.float32), rng.uniform(0.7, 2), axis=0
-    )
-    spikes *= np.exp(rng.uniform(0, 0.5) * curves(rng, 1, n_samples, 25)).astype(np.float32)
+def _false_beds(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats) -> Floats:
+    """Events on structures of their own, as migration leaves them. Two sets of them may cross."""
     f = fft.rfftfreq(n_samples)
+    events = _events(rng, bins, n_samples)
+    if chance(rng, 0.4):
+        events += np.float32(rng.uniform(0.3, 1)) * _events(rng, bins, n_samples)
+    events *= np.exp(rng.uniform(0, 0.5) * curves(rng, 1, n_samples, 25)).astype(np.float32)
     own, other = (
         np.abs(fft.rfft(taps, 2 * n_samples))[::2]
         for taps in (central(wavelet), random_wavelet(rng, n_samples, False, broad_share=0.8))
     )
     foreign = rng.uniform(0, 0.8) * chance(rng, 0.5)  # how far its band is not the signal's
     colour = own ** (1 - foreign) * other**foreign * (f + 0.01) ** rng.uniform(-0.1, 0.5)
-    structure = np.cumsum(log_uniform(rng, 0.03, 0.5) * curves(rng, 1, n_traces, 40))
-    dipping = np.exp(-2j * np.pi * np.outer(structure, f))
-    return _unit(fft.irfft(fft.rfft(spikes) * colour * dipping, n_samples).astype(np.float32))
+    return _unit(fft.irfft(fft.rfft(events) * colour.astype(np.float32), n_samples))
 
 
-def _footprint(rng: Generator, n_traces: int) -> Floats:
+def _events(rng: Generator, bins: Bins, n_samples: int) -> Floats:
+    """White down the trace. Across, they last for many traces, and some for long one way only."""
+    length, azimuth = log_uniform(rng, 1.5, 22), np.pi / 2 * rng.integers(2)
+    if chance(rng, 0.5):
+        azimuth = rng.uniform(0, np.pi)
+    lengths = (length * (log_uniform(rng, 1, 12) if bins.is_cube else 1), length)
+    spikes = bins.field(rng, n_samples, lengths, azimuth, log_uniform(rng, 0.7, 10))
+    if chance(rng, 0.7):
+        short = rng.uniform(0.8, 3)
+        lengths = (short * (log_uniform(rng, 1, 12) if bins.is_cube else 1), short)
+        spikes += log_uniform(rng, 0.05, 0.7) * bins.field(rng, n_samples, lengths, azimuth, 8)
+    structure = log_uniform(rng, 0.03, 0.5) * 40 * bins.curves(rng, 1, 40)
+    angles = (-2 * np.pi * structure.T * fft.rfftfreq(n_samples)).astype(np.float32)
+    dipping = np.cos(angles) + 1j * np.sin(angles)
+    return _unit(fft.irfft(fft.rfft(spikes.T) * dipping, n_samples))
+
+
+def _footprint(rng: Generator, bins: Bins) -> Floats:
     """(n_traces, 1) gains that repeat with the spacing of the lines that were shot."""
-    pattern = np.resize(rng.normal(size=rng.integers(2, 17)), (n_traces, 1))
-    return np.exp(log_uniform(rng, 0.01, 0.08) * pattern).astype(np.float32)
+    stripes = [
+        log_uniform(rng, 0.01, 0.08) * np.resize(rng.normal(size=rng.integers(2, 17)), n)
+        for n in bins.shape
+    ]
+    return np.exp(sum(np.ix_(*stripes)), dtype=np.float32).reshape(-1, 1)
 
 
 def _unit(values: Floats) -> Floats:
