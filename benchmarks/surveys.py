@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import segyio
 from pylops.avo.poststack import PoststackInversion
+from reservoir_cubes import KINDS, reservoir_cube
 from scipy import fft, linalg, ndimage
 
 from seisdeblur.physics.forward import forward_matrix
@@ -59,6 +60,16 @@ def cube_surveys():
         else:
             truth = demo_earth(rng, (32, 160, 128))[:, 90:138]
         yield field_survey(rng, f"cube {seed} {method}", truth, method)
+
+
+def reservoir_surveys():
+    """Cubes of rock that changes within a few traces."""
+    for seed in range(16):
+        rng, kind = np.random.default_rng([904, seed]), KINDS[seed % len(KINDS)]
+        method = INVERSIONS[seed % 3]
+        yield field_survey(
+            rng, f"{kind.__name__} {seed} {method}", reservoir_cube(rng, kind), method
+        )
 
 
 def clean_surveys():
@@ -194,5 +205,6 @@ GROUPS = {
     "logs": log_surveys,
     "models": model_surveys,
     "cubes": cube_surveys,
+    "reservoirs": reservoir_surveys,
     "clean": clean_surveys,
 }

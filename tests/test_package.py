@@ -13,6 +13,8 @@ from conftest import ROOT
 from seisdeblur import deblur
 from seisdeblur.config import load_config
 from seisdeblur.models.file import load_model
+from seisdeblur.synthetic.config import DatasetConfig
+from seisdeblur.training.config import TrainingConfig
 
 DATA = ROOT / "tests/data"
 
@@ -33,8 +35,9 @@ def test_shipped_models_come_whole_from_one_committed_configuration(name):
     model, config = load_model(name), load_config(ROOT / f"configs/{name}.toml")
     assert model.path.stat().st_size < 5e6
     assert model.network.config == config.model
-    assert model.metadata["dataset"] == config.dataset.model_dump(mode="json")
-    assert model.metadata["training"].items() >= config.training.model_dump(mode="json").items()
+    assert DatasetConfig.model_validate(model.metadata["dataset"]) == config.dataset
+    settings = {k: v for k, v in model.metadata["training"].items() if k not in ("init", "dataset")}
+    assert TrainingConfig.model_validate(settings) == config.training
     assert model.metadata["training"]["init"] is None
     assert model.metadata["result"]["step"] == config.training.steps
 

@@ -3,11 +3,14 @@
 Inside a thick block, a network that knows rock would put the missing trend back.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.deblurring.sweep import Stage
+from seisdeblur.models.slabs import Area
 from seisdeblur.physics.filters import butterworth, cosine_frequencies, filtered
 
 _SHARE_BELOW_CUT = 0.05  # of the input's power: it puts cuts at 3 and 6 Hz near 2.7 and 6.3
@@ -32,8 +35,10 @@ class LowCut:
         frequencies = cosine_frequencies(traces.shape[-1])
         self._response = 1 - butterworth(frequencies, low_cut(traces), _ORDER)
 
-    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
-        estimate = self._stage(traces, values, first)
-        for section in estimate[0]:  # one at a time, so that the block is not copied
-            section[:] = filtered(section, self._response)
-        return estimate
+    def __call__(
+        self, traces: Integers, values: Floats, first: int, core: Area
+    ) -> Iterator[Floats]:
+        for estimate in self._stage(traces, values, first, core):
+            for section in estimate[0]:  # one at a time, so that the block is not copied
+                section[:] = filtered(section, self._response)
+            yield estimate

@@ -17,6 +17,7 @@ from seisdeblur.machine import choose_device, exact_float32, fast_dtype
 from seisdeblur.models.file import Model
 from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.profile import HOP
+from seisdeblur.models.slabs import Area, sliced
 
 _REDUCED_FROM_SAMPLES = 2**24  # a smaller volume is quick anyway, so it may as well be exact
 
@@ -51,7 +52,7 @@ class NetworkStage:
     halo: Pair
     stride: Pair
     reach: int
-    copies: ClassVar[int] = 3
+    copies: ClassVar[int] = 1
 
     @classmethod
     def of(cls, model: Model, survey: Survey, options: DeblurOptions) -> "NetworkStage":
@@ -65,7 +66,9 @@ class NetworkStage:
         views = not grid.is_cube and not options.fast and network.config.scaling == "log"
         has_trend = survey.scaling.kind == "absolute"
         # Files of the 2-D network keep the results that they were released with.
-        keeps_trend = has_trend and model.has_uncertainty and isinstance(network, NeighbourNet)
+        keeps_trend = (
+            has_trend and model.has_uncertainty and network.config.architecture == "neighbours"
+        )
         predictor = Predictor(network, survey.factor, device, dtype, views, keeps_trend)
         directions: tuple[int, ...] = (int(grid.traces.shape[1] > 1),)
         halo, stride = (0, network.radius[0]), (1, network.stride[0])
@@ -88,9 +91,12 @@ class NetworkStage:
         """Whether neighbouring sections affect each other."""
         return self.halo[0] > 0
 
-    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
-        return self.run(values, self.profile[first // (HOP * self.predictor.factor) :])
+    def __call__(
+        self, traces: Integers, values: Floats, first: int, core: Area
+    ) -> Iterator[Floats]:
+        return self.run(values, self.profile[first // (HOP * self.predictor.factor) :], core)
 
-    def run(self, values: Floats, profile: Floats) -> Floats:
-        run = self.predictor.cube if self.sees_cube else self.predictor.lines
-        return run(values, profile)
+    def run(self, values: Floats, profile: Floats, core: Area) -> Iterator[Floats]:
+        if self.sees_cube:
+            return self.predictor.cube(values, profile, core)
+        return iter([self.predictor.lines(values, profile)[:, *sliced(core)]])

@@ -14,13 +14,12 @@ from seisdeblur.deblurring.seismic.calibration import seismic_stage
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.deblurring.sweep import Stage, Sweep
 from seisdeblur.engine.operation import Arrays, Block, Operation
-from seisdeblur.engine.plan import chunks, runs_down
+from seisdeblur.engine.plan import runs_down
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.file import Model
-from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.physics.estimation import SeismicFit
 from seisdeblur.wells.left_out import WellUse
 
@@ -74,7 +73,7 @@ class Deblur(Operation):
         guide, fit = seismic_stage(network, survey, seismic, wavelet) if seismic else (None, None)
         stage: Stage = guide or network
         # Files of the 2-D network keep the results that they were released with.
-        if survey.scaling.kind == "relative" and isinstance(model.network, NeighbourNet):
+        if survey.scaling.kind == "relative" and model.network.takes_cubes:
             stage = LowCut(stage, survey.traces)
         sweeps = [Sweep(survey, stage, axis, network.on_gpu) for axis in network.directions]
         # The last sweep writes the outputs, so it is the one that runs as the file does.
@@ -87,9 +86,7 @@ class Deblur(Operation):
         self.facts = DeblurFacts(str(network.predictor.device), network.precision, fit)
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        estimate = self._sweep.estimate(block)
-        for chunk in chunks(block.core, self.volume):
-            correction, std = estimate[:, *block.place(chunk)]
+        for chunk, (correction, std) in self._sweep.estimates(block):
             if self.draft:  # the mean of both directions, so that neither leaves stripes
                 other = block.drafted(chunk)
                 correction, std = (correction + other["correction"]) / 2, (std + other["std"]) / 2
@@ -106,6 +103,12 @@ class Deblur(Operation):
             strength = np.where(beside, np.float32(0), np.float32(self._strength))
             correction, std = strength * correction, np.hypot(std, (1 - strength) * correction)
         result, std = self._survey.scaling.decode(values, correction, std)
+        if not (null | np.isfinite(result) & np.isfinite(std)).all():
+            raise SeisdeblurError(
+                f"{self.volume.name}: the model's result is not a finite number near trace "
+                f"{chunk.grid(self.volume.grid).traces.max() + 1}. Look there for a null value "
+                "that is not declared, and name it with --null. Or use another --model."
+            )
         if null.any():
             result[null], std[null] = values[null], nulls.flags_only(values[null], self.volume.null)
         return {"result": result, "std": std, "input": values, "null": null}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Integers
 from seisdeblur.deblurring.scaling import Scaling
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io import nulls
@@ -15,6 +15,7 @@ from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.volume import Volume
+from seisdeblur.models.coherence import RUN, measure_coherence
 from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.resampling import coarsened
 from seisdeblur.physics.spectra import band_edge, reflectivity_power, signal_edge
@@ -23,6 +24,7 @@ NARROWEST_BAND = 0.085
 """The network has seen few blurs whose signal ends below this many cycles per sample."""
 _FULL_BAND = 0.34
 _FEWEST_SAMPLES = 24
+_CELLS_PER_RUN, _FEWEST_RUNS = 12, 8  # a run is many traces, so fewer runs than cells will do
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,13 @@ class Survey:
     factor: int  # samples averaged into one for the network
     traces: Floats  # (n, n_samples): the sample, in the model's scaling
     neighbours: Floats  # the trace beside each of them
+    coherence: Floats  # on the network's grid
     warnings: list[str]
 
     @property
     def profile(self) -> Floats:
         traces, neighbours = (coarsened(t, self.factor) for t in (self.traces, self.neighbours))
-        return measure_profile(traces, neighbours, self.scaling.kind == "relative")
+        return measure_profile(traces, neighbours, self.scaling.kind == "relative", self.coherence)
 
 
 def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Survey:
@@ -76,7 +79,27 @@ def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Surve
             )
         impedance = Masked(Refined(volume, scaling.kind, refine), scaling.kind)
         traces, neighbours = (scaling.encode(*impedance.read(numbers)) for numbers in pairs)
-    return Survey(impedance, scaling, factor, traces, neighbours, warnings)
+    runs = (scaling.encode(*impedance.read(numbers)) for numbers in _runs(grid, cells))
+    coherence = measure_coherence([coarsened(each, factor) for each in runs])
+    return Survey(impedance, scaling, factor, traces, neighbours, coherence, warnings)
+
+
+def _runs(grid: Integers, cells: Integers) -> list[Integers]:
+    """For each lateral axis, (n_runs, RUN) trace numbers around some of the cells; -1 off the grid.
+
+    The transposed grid gives the same runs.
+    """
+    rows, columns = np.divmod(cells, grid.shape[1])
+    runs: list[Integers] = []
+    for lines, line, place in ((grid.T, columns, rows), (grid, rows, columns)):
+        if lines.shape[1] > 1 or (lines is grid and not runs):
+            count = min(len(cells), max(len(cells) // _CELLS_PER_RUN, _FEWEST_RUNS))
+            picked = np.lexsort((place, line))[np.linspace(0, len(cells) - 1, count).astype(int)]
+            first = np.clip(place[picked] - RUN // 2, 0, max(lines.shape[1] - RUN, 0))
+            places = first[:, None] + np.arange(RUN)
+            numbers = lines[line[picked, None], np.minimum(places, lines.shape[1] - 1)]
+            runs.append(np.where(places < lines.shape[1], numbers, -1))
+    return runs
 
 
 def _fills_its_grid(traces: Floats) -> bool:

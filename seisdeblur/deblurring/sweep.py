@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +20,7 @@ from seisdeblur.engine.operation import (
 from seisdeblur.engine.plan import chunks, oriented
 from seisdeblur.io.piece import Piece
 from seisdeblur.models.profile import HOP
+from seisdeblur.models.slabs import Area, sliced
 
 _SECTION_SAMPLES = 600_000  # a network's layers take some 300 bytes for each
 _LONGEST_SECTION = 1024
@@ -47,14 +49,17 @@ class Stage(Protocol):
     @property
     def copies(self) -> int: ...
 
-    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
-        """The correction and its standard deviation, as (2, *values.shape).
+    def __call__(
+        self, traces: Integers, values: Floats, first: int, core: Area
+    ) -> Iterator[Floats]:
+        """The correction and its standard deviation in the core, stacked, in runs of sections.
 
         Args:
             traces: (n_sections, n_traces), their numbers in the volume.
             values: (n_sections, n_traces, n_samples) in the model's scaling, NaN where null.
             first: the sample at which they start, which is that of a row of the profile. A stage
                 whose reach is the length of the traces gets them whole.
+            core: the sections and traces of `values` that are not halo.
         """
 
 
@@ -74,8 +79,8 @@ class Sweep(Operation):
         block, halo, stride = (oriented(p, self._turned) for p in (block, stage.halo, stage.stride))
         self.footprint = Footprint(block, halo, stride, megabytes)
 
-    def estimate(self, block: Block) -> Floats:
-        """(2, rows, columns, len(block.core.samples)) of the padded block. Its core is right."""
+    def estimates(self, block: Block) -> Iterator[tuple[Piece, Floats]]:
+        """Chunks of the core, each with its (2, *chunk.shape), as soon as the stage has them."""
         survey, traces = self._survey, block.padded.grid(self.volume.grid).traces
         sections = traces.T if self._turned else traces
         samples, seen = block.core.samples, self._seen_from(block.core.samples)
@@ -85,9 +90,18 @@ class Sweep(Operation):
             place = block.place(chunk)
             read, null = survey.impedance.read(traces[place])
             on_grid[place] = survey.scaling.encode(read[..., seen], null[..., seen])
-        estimate = self._stage(sections, values, seen.start)
-        estimate = estimate[..., samples.start - seen.start : samples.stop - seen.start]
-        return estimate.swapaxes(1, 2) if self._turned else estimate
+        rows, columns = (range(side.start, side.stop) for side in block.place(block.core))
+        core = (columns, rows) if self._turned else (rows, columns)
+        window = slice(samples.start - seen.start, samples.stop - seen.start)
+        along = "columns" if self._turned else "rows"
+        left = getattr(block.core, along)
+        for estimate in self._stage(sections, values, seen.start, core):
+            count = estimate.shape[1]
+            run, left = replace(block.core, **{along: left[:count]}), left[count:]
+            on_grid = estimate.swapaxes(1, 2) if self._turned else estimate
+            for chunk in chunks(run, self.volume):
+                part = sliced((chunk.rows, chunk.columns), (run.rows, run.columns))
+                yield chunk, on_grid[:, *part, window]
 
     def _seen_from(self, samples: range) -> slice:
         """Those samples and all that can affect them, in whole rows of the profile."""
@@ -96,10 +110,8 @@ class Sweep(Operation):
         return slice(max(first, 0), min(end, self.volume.axis.n_samples))
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        correction, std = self.estimate(block)
-        for chunk in chunks(block.core, self.volume):
-            place = block.place(chunk)
-            yield chunk, {"correction": correction[place], "std": std[place]}
+        for chunk, (correction, std) in self.estimates(block):
+            yield chunk, {"correction": correction, "std": std}
 
 
 def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:

@@ -59,12 +59,7 @@ def evaluate(
         ]
         if worst:
             pairs = (dataset.pair(split, int(index)) for index in hardest)
-            write_dataset(
-                worst,
-                dataset.config,
-                dataset.shape,
-                {"train": (len(hardest), pairs), "validation": (0, [])},
-            )
+            write_dataset(worst, dataset.config, {"train": (len(hardest), pairs)})
     summary = {
         name: _summary(values[np.isfinite(values)], _SCORES[name])
         for name, values in scores.items()

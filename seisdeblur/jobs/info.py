@@ -36,7 +36,9 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
                 "format_version": dataset.format_version,
                 "pairs": dataset.counts["train"],
                 "validation_pairs": dataset.counts["validation"],
-                "shape": dataset.shape,
+                "cubes": dataset.counts["train_cubes"],
+                "validation_cubes": dataset.counts["validation_cubes"],
+                "shape": dataset.shapes.get("train") or dataset.shapes.get("validation"),
                 "sha256": dataset.sha256,
                 "config": dataset.config.model_dump(mode="json"),
             }

@@ -19,10 +19,15 @@ from seisdeblur.models.network import Network
 from seisdeblur.models.paper import PaperNetwork
 from seisdeblur.models.unet import UNet
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 2**30
 _WEIGHTS = Path(__file__).parent / "weights"
-_ARCHITECTURES = {"neighbours": NeighbourNet, "unet": UNet, "paper": PaperNetwork}
+_ARCHITECTURES = {
+    "coherence": NeighbourNet,
+    "neighbours": NeighbourNet,
+    "unet": UNet,
+    "paper": PaperNetwork,
+}
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,15 @@ operations a sample.
 """
 
 import math
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from seisdeblur.models.coherence import BAND_OF_FREQUENCY, N_BANDS, N_MEASURES
 from seisdeblur.models.profile import HOP, N_FREQUENCIES, N_SPECTRA
+from seisdeblur.models.steering import CONTEXT, Context, coherences
 
 REACH = N_FREQUENCIES - 1
 """Samples that a filter sees above and below its output."""
@@ -21,49 +24,85 @@ _HIDDEN = 48
 _WATER_LEVEL = 0.03  # of the mean power: whitening stops there, or it would raise only noise
 
 
-class FilterDesigner(nn.Module):
-    """Each response is set frequency by frequency, from the spectra near it and the context."""
+class Banks(NamedTuple):
+    """Filters for `filtered`.
 
-    def __init__(self, n_context: int) -> None:
+    Attributes:
+        down: takes vertical differences to three things: whitened differences, band-passed values,
+            and the linear part of the correction.
+        across: for each lateral axis, takes second differences along it to a feature, and to the
+            part of the linear correction that undoes a smear or averages noise.
+        last: shapes the rest of the correction.
+    """
+
+    down: Tensor
+    across: list[Tensor]
+    last: Tensor
+
+
+class FilterDesigner(nn.Module):
+    """Each response is set frequency by frequency, from the spectra near it and the context.
+
+    Args:
+        directed: whether it reads the coherence, and designs filters for the lateral axes.
+    """
+
+    def __init__(self, directed: bool) -> None:
         super().__init__()
         self.spectra = nn.Linear(N_SPECTRA * _NEARBY_FREQUENCIES, _HIDDEN)
         self.frequency = nn.Parameter(0.3 * torch.randn(N_FREQUENCIES, _HIDDEN))
-        self.context = nn.Linear(n_context, _HIDDEN)
-        self.responses = nn.Sequential(
-            nn.GELU(), nn.Linear(_HIDDEN, _HIDDEN), nn.GELU(), last := nn.Linear(_HIDDEN, 4)
-        )
-        nn.init.zeros_(last.weight)
-        last.bias.data = torch.tensor([0.5, 0.5, 0.0, 1.0])  # start from doing no harm
+        self.context = nn.Linear(CONTEXT, _HIDDEN)
+        self.responses = _responses([0.5, 0.5, 0.0, 1.0])  # start from doing no harm
+        if directed:
+            self.coherence, self.axis = nn.Linear(N_MEASURES, _HIDDEN), nn.Linear(CONTEXT, _HIDDEN)
+            self.lateral_responses = _responses([1.0, 0.0])
         self.plain: Tensor
         self.integrating: Tensor
-        for name, basis in zip(("plain", "integrating"), _bases(), strict=True):
+        self.bands: Tensor
+        bands = torch.eye(N_BANDS)[BAND_OF_FREQUENCY]
+        for name, basis in zip(("plain", "integrating", "bands"), (*_bases(), bands), strict=True):
             self.register_buffer(name, basis, persistent=False)
 
-    def forward(self, profile: Tensor, context: Tensor) -> tuple[Tensor, Tensor]:
-        """Two banks for `filtered`, from a profile and its context, both (batch, n_rows, ...).
-
-        The first takes vertical differences to three things: whitened differences, band-passed
-        values, and the linear part of the correction. The second shapes the rest of the correction.
-        """
+    def forward(self, profile: Tensor, context: Context) -> Banks:
         spectra = profile[..., : N_SPECTRA * N_FREQUENCIES].reshape(-1, N_SPECTRA, N_FREQUENCIES)
         margins = [_NEARBY_FREQUENCIES // 2] * 2
         nearby = functional.pad(spectra, margins, "replicate").unfold(2, _NEARBY_FREQUENCIES, 1)
         nearby = nearby.transpose(1, 2).reshape(*profile.shape[:2], N_FREQUENCIES, -1)
-        hidden = self.spectra(nearby) + self.frequency + self.context(context)[:, :, None]
-        whitening, band, linear, shaping = self.responses(hidden).unbind(-1)
+        hidden = self.spectra(nearby) + self.frequency + self.context(context.survey)[:, :, None]
 
+        across = []
+        if context.axes:
+            measures = [
+                self.coherence(self.bands @ torch.unflatten(each, -1, (N_MEASURES, N_BANDS)).mT)
+                for each in coherences(profile, context.n_axes)
+            ]
+            for measure, axis in zip(measures, context.axes, strict=True):
+                responses = self.lateral_responses(hidden + measure + self.axis(axis)[:, :, None])
+                across.append(_bank([each @ self.plain for each in responses.unbind(-1)]))
+            hidden = hidden + torch.stack(measures).mean(dim=0)
+
+        whitening, band, linear, shaping = self.responses(hidden).unbind(-1)
         power = 10 ** (2 * (profile[..., :N_FREQUENCIES] - 1))  # undoes the profile's scale
-        first = [
+        down = [
             (whitening * (power + _WATER_LEVEL).rsqrt()) @ self.plain,
             band @ self.integrating,
             linear @ self.integrating,
         ]
-        return _bank(first), _bank([shaping @ self.plain])
+        return Banks(_bank(down), across, _bank([shaping @ self.plain]))
+
+
+def _responses(first: list[float]) -> nn.Module:
+    """A small network that starts by giving these responses at every frequency."""
+    last = nn.Linear(_HIDDEN, len(first))
+    nn.init.zeros_(last.weight)
+    last.bias.data = torch.tensor(first)
+    return nn.Sequential(nn.GELU(), nn.Linear(_HIDDEN, _HIDDEN), nn.GELU(), last)
 
 
 def filtered(traces: Tensor, bank: Tensor) -> Tensor:
-    """(batch, n_traces, n_samples) through each filter of a bank, which adds a last axis."""
-    windows = functional.pad(traces, (REACH, REACH)).unfold(2, _WINDOW, HOP).transpose(1, 2)
+    """(batch, ..., n_samples) through each filter of a bank, which adds a last axis."""
+    padded = functional.pad(traces.flatten(1, -2), (REACH, REACH))
+    windows = padded.unfold(2, _WINDOW, HOP).transpose(1, 2)
     return (windows @ bank).transpose(1, 2).reshape(*traces.shape, -1)
 
 

@@ -11,10 +11,12 @@ class Network(nn.Module):
     Attributes:
         stride: (traces, samples). Tiles start on multiples of it, or pooling would differ.
         radius: (traces, samples) that an output can see to each side; a multiple of the stride.
+        takes_cubes: whether it sees a cube as one, and not section by section.
     """
 
     stride: tuple[int, int]
     radius: tuple[int, int]
+    takes_cubes = False
 
     def __init__(self, config: ModelConfig) -> None:
         super().__init__()

@@ -12,29 +12,32 @@ from seisdeblur.physics.spectra import tapered_differences
 
 HOP = 16
 """Samples between the rows of a profile."""
-_WINDOW = 64
+WINDOW = 64
 _TREND_SIGMAS = (2, 4, 8, 16, 32, 64, 128)
-N_SPECTRA, N_FREQUENCIES = 4, _WINDOW // 2 + 1
+N_SPECTRA, N_FREQUENCIES = 4, WINDOW // 2 + 1
 """A row starts with spectra, near and overall: of the traces, and of what neighbours differ by."""
 N_FEATURES = N_SPECTRA * N_FREQUENCIES + 4 + len(_TREND_SIGMAS) - 1
 
 
-def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Floats:
+def measure_profile(
+    traces: Floats, neighbours: Floats, relative: bool, coherence: Floats
+) -> Floats:
     """Describe the blur and the noise at each depth.
 
     Args:
         traces: (n, n_samples) in the model's scaling, NaN where null.
         neighbours: the trace beside each of them. What a pair does not share is mostly noise.
         relative: whether the trend was taken out on purpose, and so is not to be restored.
+        coherence: from `coherence.measure_coherence`.
 
     Returns:
-        (ceil(n_samples / HOP), N_FEATURES + 1). The features do not change with the scale of
-        the input. The last column is the RMS vertical difference, which does.
+        ceil(n_samples / HOP) rows: N_FEATURES, the coherence, and the RMS vertical difference.
+        Only the last changes with the scale of the input.
     """
     differences, taper = tapered_differences(np.stack([traces, traces - neighbours]))
     size = float(np.abs(differences[0]).max()) or 1.0
     differences = differences / size
-    window = np.hanning(_WINDOW + 2)[1:-1].astype(np.float32)
+    window = np.hanning(WINDOW + 2)[1:-1].astype(np.float32)
     spectra = fft.rfft(_windows(differences) * window)
     power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
     weight = _windows((taper**2).sum(axis=1)) @ window**2
@@ -56,6 +59,7 @@ def measure_profile(traces: Floats, neighbours: Floats, relative: bool) -> Float
         np.log10(level / overall_level),
         np.full((1, 1), 4 * relative),
         _low_cut(traces)[None] if relative else np.zeros((1, len(_TREND_SIGMAS) - 1)),
+        coherence,
         rms,
     ]
     return np.hstack([np.broadcast_to(c, (len(level), c.shape[1])) for c in columns]).astype(
@@ -77,10 +81,10 @@ def _low_cut(traces: Floats) -> Floats:
 
 
 def _windows(values: Floats) -> Floats:
-    """(..., n_rows, _WINDOW), each centred on its own HOP samples."""
-    margin = (_WINDOW - HOP) // 2
+    """(..., n_rows, WINDOW), each centred on its own HOP samples."""
+    margin = (WINDOW - HOP) // 2
     padding = [(0, 0)] * (values.ndim - 1) + [(margin, margin + -values.shape[-1] % HOP)]
-    return sliding_window_view(np.pad(values, padding), _WINDOW, axis=-1)[..., ::HOP, :]
+    return sliding_window_view(np.pad(values, padding), WINDOW, axis=-1)[..., ::HOP, :]
 
 
 def _local_and_overall(sums: Floats, weight: Floats) -> tuple[Floats, Floats]:

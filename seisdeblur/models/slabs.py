@@ -1,30 +1,91 @@
-"""Traces and their neighbours, in tensors of (rows, channels, columns, samples).
+"""A few rows of a cube at a time, so that a network needs little memory, and their neighbours.
 
-In a batch of lines the rows are unrelated, and a trace has two neighbours. In a cube the rows are
-inlines, and it has four. A cube comes a slab of a few rows at a time, so that it needs little
-memory. At an edge, a trace stands in for the neighbour that it lacks.
+Tensors are (batch, rows, columns, ...). A line is a cube of one row, whose traces have neighbours
+on one axis only. At an edge, a trace stands in for the neighbour that it lacks.
 """
+
+from __future__ import annotations  # torch.compile cannot evaluate those of inner functions
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import TypeVar
+from itertools import islice, repeat
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-T = TypeVar("T")
+Area = tuple[range, range]
+"""Rows and columns, in traces from the corner of the network's input."""
 Rims = tuple[Tensor, Tensor] | None
 """The row above a slab of a cube and the row below it. Lines have none."""
+Sides = list[tuple[Tensor, Tensor]]
+"""For each lateral axis, every trace's neighbour before it and its neighbour after it."""
+
+
+class Slab(NamedTuple):
+    """Tensors that cover the same area, each in cells of one or more traces."""
+
+    tensors: Sequence[Tensor]
+    area: Area
+
+    def within(self, area: Area) -> Slab:
+        """What it shares with that area, whose edges must lie between cells."""
+        common = shared(self.area, area)
+        tensors = self.tensors
+        for axis, own, part in zip((1, 2), self.area, common, strict=True):
+            if part and len(part) < len(own):
+                cell = len(own) // tensors[0].shape[axis]
+                start = (part.start - own.start) // cell
+                tensors = [tensor.narrow(axis, start, len(part) // cell) for tensor in tensors]
+        return Slab(tensors, common)
+
+
+def shared(first: Area, second: Area) -> Area:
+    rows, columns = (
+        range(max(a.start, b.start), min(a.stop, b.stop))
+        for a, b in zip(first, second, strict=True)
+    )
+    return rows, columns
+
+
+def sliced(area: Area, within: Area = (range(0), range(0))) -> tuple[slice, ...]:
+    """Where an area lies in an array that covers another."""
+    return tuple(
+        slice(a.start - b.start, a.stop - b.start) for a, b in zip(area, within, strict=True)
+    )
+
+
+def widened(area: Area, margin: int, cell: int = 1) -> Area:
+    """With a margin on all sides, and out to whole cells."""
+    rows, columns = (
+        range((side.start - margin) // cell * cell, -(-(side.stop + margin) // cell) * cell)
+        for side in area
+    )
+    return rows, columns
+
+
+def cropped(slabs: Iterator[Slab], core: Area | None, margin: int, cell: int) -> Iterator[Slab]:
+    """Drop all but the core and a margin around it, in whole cells."""
+    if core is None:
+        return slabs
+    parts = map(Slab.within, slabs, repeat(widened(core, margin, cell)))
+    return filter(lambda slab: slab.area[0], parts)
+
+
+def taken(held: deque[Slab], area: Area) -> Sequence[Tensor]:
+    """The tensors that an earlier layer left for this area. Those above it are not needed."""
+    while held[0].area[0].stop <= area[0].start:
+        held.popleft()
+    return held.popleft().within(area).tensors
 
 
 def with_rims(
-    slabs: Iterator[tuple[T, Sequence[Tensor]]], cube: bool
-) -> Iterator[tuple[T, Sequence[Tensor], list[Rims]]]:
-    """Add to each (anything, tensors) the rims of those tensors. It looks one slab ahead."""
+    slabs: Iterator[tuple[Slab, Sequence[Tensor]]], cube: bool
+) -> Iterator[tuple[Slab, Sequence[Tensor], list[Rims]]]:
+    """Add to each (slab, tensors) the rims of those tensors. It looks one slab ahead."""
     if not cube:
-        for payload, tensors in slabs:
-            yield payload, tensors, [None] * len(tensors)
+        for slab, tensors in slabs:
+            yield slab, tensors, [None] * len(tensors)
         return
     # A generator keeps alive whatever it has named. So slabs are held only in this queue.
     waiting = deque([next(slabs)])
@@ -39,28 +100,26 @@ def with_rims(
 
 
 def _row(tensors: Sequence[Tensor], index: int) -> list[Tensor]:
-    return [tensor.narrow(0, index, 1) for tensor in tensors]
+    return [tensor.narrow(1, index, 1) for tensor in tensors]
 
 
-def neighbours(slab: Tensor, rims: Rims) -> list[Tensor]:
-    """Two or four tensors like the slab, each of which holds one neighbour of every trace."""
-    wider = torch.cat([slab[:, :, :1], slab, slab[:, :, -1:]], dim=2)
-    if rims is None:
-        return [wider[:, :, :-2], wider[:, :, 2:]]
-    taller = torch.cat([rims[0], slab, rims[1]])
-    return [wider[:, :, :-2], wider[:, :, 2:], taller[:-2], taller[2:]]
+def neighbours(tensor: Tensor, rims: Rims) -> Sides:
+    wider = torch.cat([tensor[:, :, :1], tensor, tensor[:, :, -1:]], dim=2)
+    pairs = [(wider[:, :, :-2], wider[:, :, 2:])]
+    if rims is not None:
+        taller = torch.cat([rims[0], tensor, rims[1]], dim=1)
+        pairs.insert(0, (taller[:, :-2], taller[:, 2:]))
+    return pairs
 
 
-def pooled(slab: Tensor, cube: bool) -> Tensor:
+def pooled(tensor: Tensor, cube: bool) -> Tensor:
     """The means of two traces of a line, or of two by two of a cube."""
     if cube:
-        slab = slab[::2].lerp(slab[1::2], 0.5)
-    return torch.nn.functional.avg_pool2d(slab, (2, 1))
+        tensor = tensor[:, ::2].lerp(tensor[:, 1::2], 0.5)
+    return tensor[:, :, ::2].lerp(tensor[:, :, 1::2], 0.5)
 
 
 def added_to_each(coarse: Tensor, fine: Tensor, cube: bool) -> Tensor:
     """Add each pooled trace to the traces that it was pooled from."""
-    n_rows, n_channels, n_columns, n_samples = coarse.shape
-    groups = fine.permute(0, 2, 3, 1).reshape(n_rows, 1 + cube, n_columns, 2, n_samples, n_channels)
-    total = groups + coarse.permute(0, 2, 3, 1)[:, None, :, None]
-    return total.reshape(len(fine), -1, n_samples, n_channels).permute(0, 3, 1, 2)
+    groups = torch.unflatten(torch.unflatten(fine, 2, (-1, 2)), 1, (-1, 1 + cube))
+    return (groups + coarse[:, :, None, :, None]).reshape(fine.shape)

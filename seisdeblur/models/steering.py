@@ -1,18 +1,59 @@
 """How a survey's profile steers a network that has no biases: through gains on its channels."""
 
+from typing import NamedTuple
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from seisdeblur.models.coherence import N_COHERENCES
 from seisdeblur.models.profile import N_FEATURES
 
 CONTEXT = 96
 """The numbers into which each row of a profile is condensed."""
 
 
-def context_network() -> nn.Module:
+class Context(NamedTuple):
+    """The condensed profile, each tensor (batch, n_rows, CONTEXT).
+
+    Attributes:
+        axes: one for each lateral axis, if the network tells them apart.
+    """
+
+    survey: Tensor
+    axes: list[Tensor]
+    n_axes: int
+
+    def stretched(self, n_rows: int) -> "Context":
+        axes = [stretched(axis, n_rows) for axis in self.axes]
+        return Context(stretched(self.survey, n_rows), axes, self.n_axes)
+
+
+def coherences(profile: Tensor, n_axes: int) -> list[Tensor]:
+    """The columns of a profile that describe each lateral axis. A line has only the last."""
+    return list(profile[..., N_FEATURES:-1].chunk(2, dim=-1)[-n_axes:])
+
+
+class DirectedContext(nn.Module):
+    """Reads the coherence too. Both axes share its weights, so a cube may be transposed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.axis = nn.Sequential(nn.Linear(N_COHERENCES, CONTEXT), nn.GELU())
+        self.survey = context_network(N_FEATURES + CONTEXT + 1)
+        self.joint = context_network(2 * CONTEXT)
+
+    def forward(self, profile: Tensor, n_axes: int) -> Context:
+        axes = [self.axis(each) for each in coherences(profile, n_axes)]
+        is_cube = torch.full_like(profile[..., :1], 2 * n_axes - 3)
+        mean = torch.stack(axes).mean(dim=0)
+        survey = self.survey(torch.cat([profile[..., :N_FEATURES], mean, is_cube], dim=-1))
+        return Context(survey, [self.joint(torch.cat([survey, a], dim=-1)) for a in axes], n_axes)
+
+
+def context_network(n_inputs: int = N_FEATURES) -> nn.Module:
     return nn.Sequential(
-        nn.Linear(N_FEATURES, 2 * CONTEXT),
+        nn.Linear(n_inputs, 2 * CONTEXT),
         nn.GELU(),
         nn.Linear(2 * CONTEXT, CONTEXT),
         nn.LayerNorm(CONTEXT, elementwise_affine=False),
@@ -28,9 +69,9 @@ class Gain(nn.Linear):
         nn.init.zeros_(self.bias)
 
     def forward(self, context: Tensor) -> Tensor:
-        """From (batch, n_rows, CONTEXT) to (batch, width, 1, n_rows)."""
+        """From (batch, n_rows, CONTEXT) to (batch, 1, 1, n_rows, width)."""
         gains = 2 * torch.sigmoid(super().forward(context) / 4)  # slow, so none sticks at 0
-        return gains[:, None].permute(0, 3, 1, 2)
+        return gains[:, None, None]
 
 
 class ErrorFloor(nn.Linear):

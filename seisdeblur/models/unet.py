@@ -13,10 +13,16 @@ from torch.nn import functional
 
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.network import Network
-from seisdeblur.models.profile import HOP
+from seisdeblur.models.profile import HOP, N_FEATURES
 from seisdeblur.models.steering import ErrorFloor, Gain, context_network, stretched
 
 _STEM = 7
+
+
+def _gains(gain: Gain, context: Tensor) -> Tensor:
+    """(batch, width, 1, n_rows)."""
+    gains: Tensor = gain(context)[:, 0].permute(0, 3, 1, 2)
+    return gains
 
 
 class _Block(nn.Module):
@@ -31,7 +37,7 @@ class _Block(nn.Module):
     def forward(self, features: Tensor, context: Tensor) -> Tensor:
         hidden = self.first(features)
         if self.gain is not None:
-            hidden = hidden.mul_(self.gain(context))
+            hidden = hidden.mul_(_gains(self.gain, context))
         update: Tensor = self.second(hidden.relu_())
         return update.add_(features)
 
@@ -84,11 +90,11 @@ class UNet(Network):
             return features
 
         top = self.stem(self._inputs(values))
-        top = stage(0, top.mul_(self.stem_gain(contexts[0])) if self.steered else top)
+        top = stage(0, top.mul_(_gains(self.stem_gain, contexts[0])) if self.steered else top)
         middle = stage(1, self.down[0](top))
         middle = stage(3, self.up[1](stage(2, self.down[1](middle))).add_(middle))
         top = stage(4, self.up[0](middle).add_(top))
-        outputs = self.head(top.mul_(self.head_gain(contexts[0])) if self.steered else top)
+        outputs = self.head(top.mul_(_gains(self.head_gain, contexts[0])) if self.steered else top)
 
         outputs = outputs.permute(0, 2, 3, 1)
         correction = outputs[..., :fold].float().reshape(values.shape)
@@ -112,5 +118,5 @@ class UNet(Network):
         return folded.nan_to_num_(0).permute(0, 3, 1, 2)
 
     def _contexts(self, profile: Tensor, n_rows: int) -> list[Tensor]:
-        context = self.context(profile[..., :-1])
+        context = self.context(profile[..., :N_FEATURES])
         return [stretched(context, n_rows >> level) for level in range(3)]

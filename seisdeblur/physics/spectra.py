@@ -30,7 +30,8 @@ def tapered_differences(traces: Floats, ramp: int = _TAPER) -> tuple[Floats, Flo
     """
     differences = np.diff(traces, append=np.float32(np.nan))
     null = np.isnan(differences)
-    taper = edge_taper(null, ramp)
+    traces_alike = null.size and (null == (first := null[(0,) * (null.ndim - 1)])).all()
+    taper = np.broadcast_to(edge_taper(first if traces_alike else null, ramp), null.shape)
     return np.where(null, 0, differences) * taper, taper
 
 

@@ -21,9 +21,11 @@ _OBLONG_SHARE = 0.35
 
 @dataclass(frozen=True)
 class Bins:
-    """Attributes:
-    shape: (n_traces,) of a line, or (n_rows, n_columns) of a cube.
-    row_spacing: the distance between the rows of a cube.
+    """The layout of a survey.
+
+    Attributes:
+        shape: (n_traces,) of a line, or (n_rows, n_columns) of a cube.
+        row_spacing: the distance between the rows of a cube.
     """
 
     shape: tuple[int, ...]
@@ -50,7 +52,8 @@ class Bins:
     @cached_property
     def positions(self) -> Floats:
         """(n_axes, n_traces)."""
-        return np.indices(self.shape).reshape(-1, self.count) * np.array(self.spacings)[:, None]
+        cells = np.indices(self.shape).reshape(-1, self.count)
+        return np.asarray(cells * np.array(self.spacings)[:, None])
 
     def curves(self, rng: Generator, count: int, length: float) -> Floats:
         """(count, n_traces) smooth random surfaces of unit variance, which change over `length`."""
@@ -89,8 +92,8 @@ class Bins:
     ) -> Floats:
         """(count, n_traces) independent Matern fields of unit variance.
 
-        The power is (1 + |k l|^2 / 2 nu)^-(nu + n_axes / 2), with k the wavenumber in radians, l the
-        `lengths` along the azimuth and across it, and nu the `smoothness`. At nu = 1/2 the
+        The power is (1 + |k l|^2 / 2 nu)^-(nu + n_axes / 2), with k the wavenumber in radians, l
+        the `lengths` along the azimuth and across it, and nu the `smoothness`. At nu = 1/2 the
         covariance is exponential, and for large nu it is Gaussian.
         """
         cos, sin = np.cos(azimuth), np.sin(azimuth)
@@ -110,9 +113,12 @@ class Bins:
         """Gaussian smoothing of (n_traces, n) in map view. `lengths` is one, or one for each n."""
         axes = range(len(self.shape))
         k = np.ix_(
-            *(np.pi * np.arange(n) / (n * d) for n, d in zip(self.shape, self.spacings, strict=True))
+            *(
+                np.pi * np.arange(n) / (n * d)
+                for n, d in zip(self.shape, self.spacings, strict=True)
+            )
         )
-        exponent = sum(each**2 for each in k)[..., None] * np.square(lengths) / 2
+        exponent = np.expand_dims(sum(each**2 for each in k), -1) * np.square(lengths) / 2
         spectrum = fft.dctn(traces.reshape(*self.shape, -1), axes=axes)
         spectrum *= np.exp(-np.minimum(exponent, 30), dtype=np.float32)
         return np.asarray(fft.idctn(spectrum, axes=axes).reshape(traces.shape))

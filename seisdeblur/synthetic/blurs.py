@@ -9,7 +9,13 @@ from numpy.random import Generator
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics import inversion
-from seisdeblur.physics.filters import cosine_frequencies, filtered, hamming_lowpass, smoothed
+from seisdeblur.physics.filters import (
+    butterworth,
+    cosine_frequencies,
+    filtered,
+    hamming_lowpass,
+    smoothed,
+)
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
 from seisdeblur.synthetic import recording
 from seisdeblur.synthetic.bins import Bins
@@ -57,9 +63,7 @@ def _low_pass(rng: Generator, bins: Bins, sharp: Floats) -> Floats:
         top, base = (
             filtered(
                 values,
-                0.5 ** np.minimum((f / edge) ** 2, 40)
-                if gaussian
-                else 1 / (1 + (f / edge) ** order),
+                0.5 ** np.minimum((f / edge) ** 2, 40) if gaussian else butterworth(f, edge, order),
             )
             for edge in (cutoff, cutoff * (rng.uniform(0.6, 1) if chance(rng, 0.3) else 1))
         )
@@ -126,8 +130,8 @@ def _field_inversion(rng: Generator, bins: Bins, sharp: Floats) -> Floats:
 def _least_squares(
     bins: Bins, forward: Floats, seismic: Floats, background: Floats, *weights: float
 ) -> Floats:
-    on_grid = (traces.reshape(*bins.shape, -1) for traces in (seismic, background))
-    return inversion.least_squares(forward, *on_grid, *weights).reshape(seismic.shape)
+    seismic, background = (traces.reshape(*bins.shape, -1) for traces in (seismic, background))
+    return inversion.least_squares(forward, seismic, background, *weights).reshape(bins.count, -1)
 
 
 def _bayesian(
@@ -164,8 +168,8 @@ def _background(rng: Generator, bins: Bins, sharp: Floats, high_cut_share: float
     if chance(rng, 0.04):
         return bins.smoothed(smoothed(sharp, rng.uniform(0, 1.5)), rng.uniform(0, 1.5))
     if chance(rng, high_cut_share):  # at 3 to 10 Hz, which leaves the trend whole
-        ratio = cosine_frequencies(sharp.shape[1]) / log_uniform(rng, 0.012, 0.04)
-        background = filtered(sharp, 1 / (1 + ratio ** rng.uniform(3, 9)))
+        f, corner = cosine_frequencies(sharp.shape[1]), log_uniform(rng, 0.012, 0.04)
+        background = filtered(sharp, butterworth(f, corner, rng.uniform(3, 9)))
     else:
         background = smoothed(sharp, log_uniform(rng, 5, 30))
     if chance(rng, 0.65):

@@ -6,7 +6,7 @@ import json
 from seisdeblur.files import require_file
 from seisdeblur.synthetic.config import DatasetConfig
 
-GENERATOR_VERSION = 2
+GENERATOR_VERSION = 3
 """Raise this whenever a configuration starts to give other pairs."""
 
 

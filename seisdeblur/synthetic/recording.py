@@ -12,7 +12,7 @@ from scipy import fft
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics import wavelets
-from seisdeblur.physics.filters import cosine_frequencies, smoothed
+from seisdeblur.physics.filters import butterworth, cosine_frequencies, smoothed
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
 from seisdeblur.synthetic.bins import Bins
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
@@ -23,7 +23,7 @@ _HALF_WAVELET = 40
 @dataclass(frozen=True)
 class Recording:
     seismic: Floats
-    noise_std: float  # of all that the assumed wavelet does not explain
+    noise_std: float  # as whoever inverts it would estimate it
 
 
 def random_wavelet(rng: Generator, n_samples: int, fading: bool, broad_share: float) -> Floats:
@@ -48,7 +48,7 @@ def random_wavelet(rng: Generator, n_samples: int, fading: bool, broad_share: fl
 def _broadband(rng: Generator, bands: Floats) -> Floats:
     """(len(bands), n_taps), like processed seismic: a steep low cut, ripples and a long tail."""
     f = fft.rfftfreq(4 * _HALF_WAVELET)
-    low_cut = 1 - 1 / (1 + (f / log_uniform(rng, 0.015, 0.045)) ** rng.uniform(2, 6))
+    low_cut = 1 - butterworth(f, log_uniform(rng, 0.015, 0.045), rng.uniform(2, 6))
     tail = 0.1 ** np.minimum((f / bands[:, None]) ** rng.uniform(1.5, 5), 5)
     ripples = np.exp(rng.uniform(0, 0.25) * curves(rng, 1, len(f), 3))
     taps = np.roll(fft.irfft(low_cut * tail * ripples), _HALF_WAVELET, axis=-1)
@@ -61,7 +61,9 @@ def central(wavelet: Floats) -> Floats:
     return wavelet if wavelet.ndim == 1 else wavelet[len(wavelet) // 2]
 
 
-def random_noise(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats | None = None) -> Floats:
+def random_noise(
+    rng: Generator, bins: Bins, n_samples: int, wavelet: Floats | None = None
+) -> Floats:
     """Of unit variance: white or coloured down the trace, and now and then alike in neighbours."""
     noise: Floats = rng.standard_normal((bins.count, n_samples), np.float32)
     if wavelet is not None and chance(rng, 0.3):
@@ -102,12 +104,15 @@ def field_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) 
     seismic = signal + amplitude * noise
     if chance(rng, 0.25):
         seismic *= _footprint(rng, bins)
-    return Recording(seismic, amplitude * float(np.hypot(strength, white)))
+    if chance(rng, 0.4):  # the noise is judged from the seismic alone, and not at a well
+        return Recording(seismic, amplitude * float(np.hypot(strength, white)))
+    misfit = seismic - sharp @ forward_matrix(wavelet, n_samples).T
+    return Recording(seismic, float(misfit.std()) + 1e-7)
 
 
 def _smeared(rng: Generator, bins: Bins, signal: Floats) -> Floats:
     """Trace mixing smears all frequencies alike, and migration smears the low ones most."""
-    length = rng.uniform(0.3, 1.9 if bins.is_cube else 2.3)
+    length = rng.uniform(0.3, 1.8) if chance(rng, 0.85) else rng.uniform(1.8, 3.2)  # fine bins
     if bins.is_cube and chance(rng, 0.3):  # one direction was shot more sparsely
         bins = Bins(bins.shape, bins.row_spacing * log_uniform(rng, 0.6, 1.7))
     if chance(rng, 0.65):
@@ -146,7 +151,7 @@ def _false_beds(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats) -> 
 
 def _events(rng: Generator, bins: Bins, n_samples: int) -> Floats:
     """White down the trace. Across, they last for many traces, and some for long one way only."""
-    length, azimuth = log_uniform(rng, 1.5, 22), np.pi / 2 * rng.integers(2)
+    length, azimuth = log_uniform(rng, 1.5, 22), np.pi / 2 * int(rng.integers(2))
     if chance(rng, 0.5):
         azimuth = rng.uniform(0, np.pi)
     lengths = (length * (log_uniform(rng, 1, 12) if bins.is_cube else 1), length)

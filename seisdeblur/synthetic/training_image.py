@@ -1,6 +1,6 @@
 """Sharp patches from the user's own earth model or facies image."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -19,35 +19,52 @@ from seisdeblur.synthetic.draws import chance, log_uniform
 
 MAX_PIXELS = 50_000_000
 _HELD_OUT_SHARE = 0.2
+_TRIES, _FEWEST_SAMPLES = 200, 16  # to find a patch among nulls
 _COLOUR_TOLERANCE = 12  # of 255, in any channel
 _STRAY_SHARE = 0.05  # of pixels, such as smoothed edges, which take the nearest colour
 
 
-def image_patch(rng: Generator, geology: ImageGeology, held_out: bool) -> Floats:
-    """A random patch, flipped and stretched. The last fifth of the traces is for validation.
+def image_patch(
+    rng: Generator, geology: ImageGeology, shape: tuple[int, ...], held_out: bool
+) -> Floats:
+    """A random line or cube, flipped and stretched. The last fifth of the traces is for validation.
 
     An image that is smaller than the patch is mirrored at its edges.
     """
     require_file(geology.path)
     volume = _open(geology.path, tuple(geology.colours.items()), geology.path.stat().st_mtime_ns)
+    if len(shape) == 3 and not volume.grid.is_cube:
+        raise SeisdeblurError(
+            f"{geology.path}: is a section, so no cubes can be cut from it. Give a cube, or remove "
+            "dataset.cubes and dataset.validation_cubes."
+        )
     grid = volume.grid.traces if volume.grid.traces.shape[1] > 1 else volume.grid.traces.T
     border = round((1 - _HELD_OUT_SHARE) * grid.shape[1])
     grid = grid[:, border:] if held_out else grid[:, :border]
-    for _ in range(200):
-        lines = grid.T if len(grid) >= geology.traces and chance(rng, 0.5) else grid
-        line = lines[rng.integers(len(lines))]
-        values = volume.read(line[_positions(rng, len(line), geology.traces, geology.max_stretch)])
+    for _ in range(_TRIES):
+        values = volume.read(_traces(rng, grid, shape[:-1], geology.max_stretch))
         live = ~nulls.flagged(values) & (values > 0)
-        complete = np.flatnonzero(live.all(axis=0))
-        if len(complete) >= 16:
-            patch = values[
-                :, complete[_positions(rng, len(complete), geology.samples, geology.max_stretch)]
-            ]
-            return patch[::-1] if chance(rng, 0.5) else patch
+        complete = np.flatnonzero(live.reshape(-1, live.shape[-1]).all(axis=0))
+        if len(complete) >= _FEWEST_SAMPLES:
+            samples = complete[_positions(rng, len(complete), shape[-1], geology.max_stretch)]
+            return values[::-1, ..., samples] if chance(rng, 0.5) else values[..., samples]
+    key = "cube" if len(shape) == 3 else "traces"
     raise SeisdeblurError(
-        f"{geology.path}: has no stretch of {geology.traces} traces with 16 positive samples free "
-        "of nulls. Give absolute impedance, or lower dataset.geology.traces."
+        f"{geology.path}: has no stretch of {' by '.join(map(str, shape[:-1]))} traces with "
+        f"{_FEWEST_SAMPLES} positive samples free of nulls. Give absolute impedance, or lower "
+        f"dataset.geology.{key}."
     )
+
+
+def _traces(rng: Generator, grid: Integers, shape: tuple[int, ...], max_stretch: float) -> Integers:
+    """The trace numbers of a random line or rectangle of the grid."""
+    if len(shape) == 2:
+        return grid[
+            np.ix_(*map(partial(_positions, rng, max_stretch=max_stretch), grid.shape, shape))
+        ]
+    lines = grid.T if len(grid) >= shape[0] and chance(rng, 0.5) else grid
+    line = lines[rng.integers(len(lines))]
+    return np.asarray(line[_positions(rng, len(line), shape[0], max_stretch)])
 
 
 def _positions(rng: Generator, available: int, count: int, max_stretch: float) -> Integers:

@@ -14,7 +14,7 @@ from seisdeblur.files import replacing, write_text
 from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.network import Network
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CHECKPOINT_FILE = "checkpoint.pt"
 
 

@@ -4,6 +4,7 @@ So the number of ranks, and a stop and resume, cannot change what the network se
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,16 +14,21 @@ from numpy.random import Generator
 from torch import Tensor
 
 from seisdeblur.arrays import Floats, Mask
+from seisdeblur.models.coherence import RUN, measure_coherence
 from seisdeblur.models.profile import HOP, measure_profile
-from seisdeblur.physics.filters import cosine_frequencies, filtered, hamming_lowpass, smoothed
+from seisdeblur.shards import Shard
 from seisdeblur.synthetic.blurs import survey_blur
-from seisdeblur.synthetic.draws import chance, curves, log_uniform
-from seisdeblur.synthetic.store import Dataset, Pair
+from seisdeblur.synthetic.draws import chance
+from seisdeblur.synthetic.store import Dataset, Pair, Part
 from seisdeblur.training.config import TrainingConfig
+from seisdeblur.training.deliveries import live_samples, random_trend
+
+_RUNS = 4  # along each axis of a pair, for its profile
+_SINGLE_TRACE_SHARE, _RELATIVE_SHARE = 0.015, 0.25
 
 
 class Batch(NamedTuple):
-    """Patches of (batch, n_traces, n_samples), in the model's scaling."""
+    """Patches of lines or of cubes, (batch, ..., n_samples), in the model's scaling."""
 
     sharp: Tensor
     blurred: Tensor  # NaN where null
@@ -41,106 +47,125 @@ def stack(examples: Sequence[Example]) -> Batch:
     return Batch(*(torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True)))
 
 
-def whole_example(
+def whole_example(pair: Pair, scaling: str, loss_floor: float) -> Example:
+    """A stored pair as the network and the loss take it."""
+    return _patch(pair, scaling, loss_floor, (slice(None),) * pair[0].ndim, None, None)
+
+
+def _patch(
     pair: Pair,
     scaling: str,
     loss_floor: float,
-    live: Mask | None = None,
-    trend: Floats | None = None,
+    window: tuple[slice, ...],
+    live: Mask | None,
+    trend: Floats | None,
 ) -> Example:
-    """A stored pair as the network and the loss take it. Less a trend, it is relative impedance."""
+    """The profile and the floor are those of the whole pair, as a survey's would be.
+
+    Less a trend, the pair is relative impedance.
+    """
     sharp, blurred = pair
     if trend is not None:
         sharp, blurred = ((image - trend) / trend.mean() for image in pair)
     elif scaling == "log":
-        sharp, blurred = (np.log(image / pair[0][0, 0]) for image in pair)
+        sharp, blurred = (np.log(image / pair[0].flat[0]) for image in pair)
     floor = loss_floor * (np.mean((blurred - sharp) ** 2) + np.mean(np.diff(sharp) ** 2)) + 1e-9
     if live is not None:
         blurred = np.where(live, blurred, np.nan)
     if scaling == "log":
-        profile = measure_profile(blurred[:-1:4], blurred[1::4], relative=trend is not None)
+        profile = _profile(blurred, relative=trend is not None)
     else:
-        profile = np.zeros((sharp.shape[1] // HOP, 1), np.float32)
-    return sharp, blurred, profile, np.asarray(floor, np.float32), np.asarray(trend is None)
+        profile = np.zeros((sharp.shape[-1] // HOP, 1), np.float32)
+    first, end, _ = window[-1].indices(sharp.shape[-1])
+    rows = profile[first // HOP : -(-end // HOP)]
+    return (
+        sharp[window],
+        blurred[window],
+        rows,
+        np.asarray(floor, np.float32),
+        np.asarray(trend is None),
+    )
 
 
-class Batches(torch.utils.data.Dataset[Batch]):
-    """One rank's part of the batch of each step."""
+def _profile(image: Floats, relative: bool) -> Floats:
+    runs = [_runs(np.moveaxis(image, axis, -2)) for axis in range(image.ndim - 1)]
+    both = np.concatenate(runs)
+    traces, neighbours = (t.reshape(-1, image.shape[-1]) for t in (both[:, :-1:4], both[:, 1::4]))
+    return measure_profile(traces, neighbours, relative, measure_coherence(runs))
+
+
+def _runs(lines: Floats) -> Floats:
+    """(_RUNS, RUN, n_samples), spread over (..., n_traces, n_samples). Short lines end in nulls."""
+    lines = lines if lines.ndim == 3 else lines[None]
+    if (missing := RUN - lines.shape[1]) > 0:
+        lines = np.pad(lines, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan)
+    rows = (2 * np.arange(_RUNS) + 1) * len(lines) // (2 * _RUNS)
+    starts = np.linspace(0, lines.shape[1] - RUN, _RUNS).astype(int)
+    return np.asarray(lines[rows[:, None], starts[:, None] + np.arange(RUN)])
+
+
+@dataclass(frozen=True)
+class Patches:
+    """What every step draws from one part of the datasets, over all ranks."""
+
+    part: Part
+    count: int
+    shape: tuple[int, ...]
+
+
+class Batches(torch.utils.data.Dataset[list[Batch]]):
+    """One rank's part of each step: a batch of lines, and one of cubes if it has any."""
 
     def __init__(
-        self, config: TrainingConfig, paths: list[Path], patch: tuple[int, int], places: range
+        self, config: TrainingConfig, paths: list[Path], patches: list[Patches], rank: Shard
     ) -> None:
-        self._config, self._paths, self._patch, self._places = config, paths, patch, places
+        self._config, self._paths, self._patches, self._rank = config, paths, patches, rank
         shares = [mix.share for mix in config.mix]
-        self._shares = [1 - sum(shares), *shares]
+        self._shares = np.array([1 - sum(shares), *shares])
         self._datasets: list[Dataset] = []
 
-    def __getitem__(self, step: int) -> Batch:
+    def __getitem__(self, step: int) -> list[Batch]:
         self._datasets = self._datasets or [Dataset(path) for path in self._paths]
-        seeds = ([self._config.seed, step, place] for place in self._places)
-        return stack([self._example(np.random.default_rng(seed)) for seed in seeds])
+        batches, first = [], 0
+        for patches in self._patches:
+            seeds = ([self._config.seed, step, first + i] for i in self._rank.share(patches.count))
+            if examples := [self._example(np.random.default_rng(s), patches) for s in seeds]:
+                batches.append(stack(examples))
+            first += patches.count
+        return batches
 
-    def _example(self, rng: Generator) -> Example:
-        dataset = self._datasets[rng.choice(len(self._shares), p=self._shares)]
-        sharp, blurred = dataset.pair("train", int(rng.integers(dataset.counts["train"])))
-        n_traces, n_samples = self._patch
-        left = int(rng.integers(len(sharp) - n_traces + 1))
-        row = int(rng.integers((sharp.shape[1] - n_samples) // HOP + 1))
+    def _example(self, rng: Generator, patches: Patches) -> Example:
+        shares = self._shares * [bool(dataset.counts[patches.part]) for dataset in self._datasets]
+        dataset = self._datasets[rng.choice(len(shares), p=shares / shares.sum())]
+        sharp, blurred = dataset.pair(patches.part, int(rng.integers(dataset.counts[patches.part])))
+        window = _window(rng, sharp.shape, patches.shape)
         live = trend = None
         if dataset.scaling == "log":
-            if chance(rng, self._config.fresh_blur):
-                blurred = survey_blur(rng, sharp)
-            if chance(rng, 0.5):
-                sharp, blurred = sharp[::-1], blurred[::-1]
-            if chance(rng, 0.5):
-                sharp, blurred = 1 / sharp, 1 / blurred
-            if chance(rng, 0.015):  # a single trace, which is its own neighbour
-                sharp, blurred = (np.tile(x[left], (len(x), 1)) for x in (sharp, blurred))
-            live = _live_samples(rng, sharp.shape, range(left, left + n_traces))
-            if chance(rng, 0.3):
-                trend = _trend(rng, blurred)
-        sharp, blurred, profile, floor, has_trend = whole_example(
-            (sharp, blurred), dataset.scaling, self._config.loss_floor, live, trend
-        )
-        window = np.s_[left : left + n_traces, row * HOP : row * HOP + n_samples]
-        rows = profile[row : row + n_samples // HOP]
-        return sharp[window], blurred[window], rows, floor, has_trend
+            sharp, blurred = self._varied(rng, sharp, blurred)
+            live = live_samples(rng, sharp.shape, window[:-1])
+            if chance(rng, _RELATIVE_SHARE):
+                trend = random_trend(rng, blurred)
+        pair = (sharp, blurred)
+        return _patch(pair, dataset.scaling, self._config.loss_floor, window, live, trend)
+
+    def _varied(self, rng: Generator, sharp: Floats, blurred: Floats) -> Pair:
+        if chance(rng, self._config.fresh_blur):
+            blurred = survey_blur(rng, sharp)
+        if chance(rng, 0.5):
+            sharp, blurred = sharp[::-1], blurred[::-1]
+        if chance(rng, 0.5):
+            sharp, blurred = 1 / sharp, 1 / blurred
+        if sharp.ndim == 2 and chance(rng, _SINGLE_TRACE_SHARE):  # it is its own neighbour
+            trace = rng.integers(len(sharp))
+            sharp, blurred = (np.tile(x[trace], (len(x), 1)) for x in (sharp, blurred))
+        return sharp, blurred
 
 
-def _trend(rng: Generator, impedance: Floats) -> Floats:
-    """What relative impedance lacks: a smooth model, or all below 2 to 9 Hz at 4 ms."""
-    if chance(rng, 0.65):
-        return smoothed(smoothed(impedance, log_uniform(rng, 8, 80)), rng.uniform(0, 20), axis=0)
-    cutoff = log_uniform(rng, 0.008, 0.036)
-    if chance(rng, 0.4):
-        return hamming_lowpass(impedance, cutoff)
-    ratio = cosine_frequencies(impedance.shape[1]) / cutoff
-    return filtered(impedance, 1 / (1 + ratio ** rng.uniform(3, 12)))
-
-
-def _live_samples(rng: Generator, shape: tuple[int, ...], patch: range) -> Mask:
-    """Nulls as in deliveries: beyond horizons, dead traces, gaps, an outline, a narrow line."""
-    n_traces, n_samples = shape
-    live = np.ones(shape, bool)
-    if chance(rng, 0.22):
-        thickness = n_samples * (
-            rng.uniform(0.3, 0.85) if chance(rng, 0.85) else rng.uniform(0.06, 0.3)
-        )
-        relief = log_uniform(rng, 1, 20) * curves(rng, 2, n_traces, 40)
-        top = n_samples * rng.uniform(0.4, 0.6) - thickness / 2 + relief[0, :, None]
-        depth = np.arange(n_samples)
-        live = (depth > top) & (depth < top + thickness + 0.3 * relief[1, :, None])
-    if chance(rng, 0.12):
-        live[rng.random(n_traces) < log_uniform(rng, 0.02, 0.2)] = False
-    if chance(rng, 0.08):
-        for _ in range(rng.integers(1, 6)):
-            middle, half = rng.choice(patch), int(log_uniform(rng, 1, 40))
-            start, length = rng.integers(n_samples), int(log_uniform(rng, 1, 40))
-            live[max(middle - half + 1, 0) : middle + half, start : start + length] = False
-    if chance(rng, 0.04):
-        edge = patch[rng.integers(len(patch) // 4, 3 * len(patch) // 4)]
-        live[np.s_[:edge] if chance(rng, 0.5) else np.s_[edge:]] = False
-    elif chance(rng, 0.02):
-        first = patch[len(patch) // 2] // 4 * 4
-        live[:first] = live[first + rng.choice([1, 1, 2, 4]) :] = False
-    return live
+def _window(rng: Generator, shape: tuple[int, ...], patch: tuple[int, ...]) -> tuple[slice, ...]:
+    """A patch at a random place. It starts on a row of the profile."""
+    strides = [1] * (len(shape) - 1) + [HOP]
+    starts = [
+        stride * int(rng.integers((n - size) // stride + 1))
+        for n, size, stride in zip(shape, patch, strides, strict=True)
+    ]
+    return tuple(slice(start, start + size) for start, size in zip(starts, patch, strict=True))

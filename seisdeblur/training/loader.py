@@ -24,8 +24,8 @@ _LINUX = sys.platform == "linux"
 
 def load_batches(
     batches: Batches, steps: range, workers: int, device: torch.device
-) -> Iterator[Batch]:
-    """The batch of each step, on the device."""
+) -> Iterator[list[Batch]]:
+    """The batches of each step, on the device."""
     method = _start_method(device) if workers else None
     loader = DataLoader(
         _BatchesOrErrors(batches),
@@ -45,7 +45,7 @@ def load_batches(
         for result in results:
             if isinstance(result, SeisdeblurError):
                 raise result
-            yield result.to(device)
+            yield [batch.to(device) for batch in result]
     except (RuntimeError, EOFError, ConnectionError) as error:
         # The last two come from a worker that dies while it hands a batch over.
         if isinstance(error, RuntimeError) and "exited unexpectedly" not in str(error):
@@ -61,13 +61,13 @@ def _start_method(device: torch.device) -> str:
     return "fork" if _LINUX and device.type == "cpu" else "spawn"
 
 
-class _BatchesOrErrors(torch.utils.data.Dataset[Batch | SeisdeblurError]):
+class _BatchesOrErrors(torch.utils.data.Dataset[list[Batch] | SeisdeblurError]):
     """Hands an error over as a value, because torch would paste a traceback into its message."""
 
     def __init__(self, batches: Batches) -> None:
         self._batches = batches
 
-    def __getitem__(self, step: int) -> Batch | SeisdeblurError:
+    def __getitem__(self, step: int) -> list[Batch] | SeisdeblurError:
         try:
             return self._batches[step]
         except SeisdeblurError as error:

@@ -13,11 +13,12 @@ from torch.nn.parallel import DistributedDataParallel
 
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.progress import Progress
-from seisdeblur.synthetic.store import Dataset
+from seisdeblur.synthetic.store import Dataset, Part
 from seisdeblur.training.checkpoints import RunState
 from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batch, stack, whole_example
 from seisdeblur.training.losses import LOSSES, errors
+from seisdeblur.training.objective import Objective
 from seisdeblur.training.optimisers import gradient_limit, learning_rate
 from seisdeblur.training.ranks import Ranks
 
@@ -29,22 +30,22 @@ class Trainer:
     config: TrainingConfig
     state: RunState
     ranks: Ranks
-    dtype: torch.dtype
+    objective: Objective
     folder: Path
 
     def run(
         self,
-        batches: Iterable[Batch],
+        batches: Iterable[list[Batch]],
         validation: Path,
         stop_requested: Callable[[], bool],
         progress: Progress,
     ) -> None:
         """Train to the last step, or until any rank is asked to stop."""
         config, state, ranks = self.config, self.state, self.ranks
-        network = DistributedDataParallel(state.network) if ranks.size > 1 else state.network
+        objective = DistributedDataParallel(self.objective) if ranks.size > 1 else self.objective
         losses, started = [], time.monotonic()
-        for batch in batches:
-            loss = self.take_step(network, batch)
+        for step in batches:
+            loss = self.take_step(objective, step)
             # Ranks see a signal at different steps. They must stop at the same one.
             total, stopping = ranks.sum(loss.item(), stop_requested())
             if not math.isfinite(total):
@@ -73,17 +74,17 @@ class Trainer:
                 break
         ranks.sum(0)  # nobody leaves before the checkpoint is on disk
 
-    def take_step(self, network: nn.Module, batch: Batch) -> Tensor:
+    def take_step(self, objective: nn.Module, batches: list[Batch]) -> Tensor:
         """Update the weights. Return this rank's part of the mean loss, or NaN if they diverge."""
         config, state = self.config, self.state
-        loss = LOSSES[config.loss](batch, *self._predict(network, batch)).sum() / config.batch
-        network.zero_grad()
+        loss: Tensor = objective(batches)
+        objective.zero_grad()
         # DDP averages over the ranks, and the parts must be added.
         torch.autograd.backward(state.scaler.scale(loss * self.ranks.size))
         for optimiser in state.optimisers:
             optimiser.param_groups[0]["lr"] = learning_rate(config, state.step)
             state.scaler.unscale_(optimiser)
-        finite = nn.utils.clip_grad_norm_(network.parameters(), gradient_limit(config)).isfinite()
+        finite = nn.utils.clip_grad_norm_(objective.parameters(), gradient_limit(config)).isfinite()
         # float16 overflows now and then. The scaler would skip only the optimiser where it
         # happened, but the joint clip has spoilt the other's gradients too.
         scaled = state.scaler.is_enabled()
@@ -94,39 +95,32 @@ class Trainer:
         state.step += 1
         return loss.detach() if scaled else loss.detach().where(finite, torch.nan)
 
-    def _predict(self, network: nn.Module, batch: Batch) -> tuple[Tensor, Tensor]:
-        if self.dtype == torch.float32:
-            return network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
-        with torch.autocast(self.ranks.device.type, self.dtype):
-            return network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+    def _validate(self, path: Path) -> dict[str, float]:
+        with Dataset(path) as dataset:
+            figures = self._scores(dataset, "validation")
+            if self.state.network.takes_cubes:
+                figures |= self._scores(dataset, "validation_cubes")
+        return figures
 
     @torch.no_grad()
-    def _validate(self, path: Path) -> dict[str, float]:
-        """Mean loss and RMSE of the validation pairs, and mean gain in dB of the blurred ones."""
+    def _scores(self, dataset: Dataset, part: Part) -> dict[str, float]:
+        """Mean loss and RMSE of a part's pairs, and mean gain in dB of the blurred ones."""
         rows = [[0.0] * 5]
-        with Dataset(path) as dataset:
-            for index in range(self.ranks.rank, dataset.counts["validation"], self.ranks.size):
-                example = whole_example(
-                    dataset.pair("validation", index), dataset.scaling, self.config.loss_floor
-                )
-                batch = stack([example]).to(self.ranks.device)
-                correction, std = self._predict(self.state.network, batch)
-                before, after = (e.square().mean().sqrt().item() for e in errors(batch, correction))
-                gain = 20 * math.log10(before / max(after, 1e-12)) if before else 0
-                rows.append(
-                    [
-                        1,
-                        LOSSES[self.config.loss](batch, correction, std).item(),
-                        after,
-                        before > 0,
-                        gain,
-                    ]
-                )
+        for index in range(self.ranks.rank, dataset.counts[part], self.ranks.size):
+            example = whole_example(
+                dataset.pair(part, index), dataset.scaling, self.config.loss_floor
+            )
+            batch = stack([example]).to(self.ranks.device)
+            correction, std = self.objective.predict(batch)
+            before, after = (e.square().mean().sqrt().item() for e in errors(batch, correction))
+            gain = 20 * math.log10(before / max(after, 1e-12)) if before else 0
+            loss = LOSSES[self.config.loss](batch, correction, std).item()
+            rows.append([1, loss, after, before > 0, gain])
         count, loss, rmse, blurred, gain = self.ranks.sum(*map(sum, zip(*rows, strict=True)))
         if not count:
             return {}
         return {
-            "validation_loss": loss / count,
-            "validation_rmse": rmse / count,
-            "validation_gain_db": gain / max(blurred, 1),
+            f"{part}_loss": loss / count,
+            f"{part}_rmse": rmse / count,
+            f"{part}_gain_db": gain / max(blurred, 1),
         }

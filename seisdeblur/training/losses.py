@@ -19,7 +19,7 @@ def errors(batch: Batch, correction: Tensor) -> tuple[Tensor, Tensor]:
 
 def squares(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     """The paper's loss: half the sum of squared errors."""
-    return errors(batch, correction)[1].square().sum((1, 2)) / 2 + 0 * std.sum((1, 2))
+    return errors(batch, correction)[1].square().flatten(1).sum(1) / 2 + 0 * std.flatten(1).sum(1)
 
 
 def gain(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
@@ -32,7 +32,7 @@ def gain(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     power = _power(batch, after)
     ratio = torch.log(power / _power(batch, before))
     excess = (after.detach().abs() - _Z * std) * live
-    pinball = (_COVERAGE * excess + (-excess).relu()).sum((1, 2)) / _count(batch)
+    pinball = (_COVERAGE * excess + (-excess).relu()).flatten(1).sum(1) / _count(batch)
     return (ratio + ratio.relu() + _STD_WEIGHT * pinball / power.detach().sqrt()) * _weight(batch)
 
 
@@ -46,8 +46,8 @@ def cautious(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     before, after = errors(batch, correction)
     ratio = torch.log(_power(batch, after) / _power(batch, before))
     edges = torch.log(_step_power(batch, after) / _step_power(batch, before))
-    drift = functional.avg_pool2d(after - before, (min(after.shape[1], 16), 24), stride=8)
-    drift = batch.has_trend * drift.square().mean((1, 2)) / _power(batch, before)
+    drift = _smoothed(after - before).square().flatten(1).mean(1)
+    drift = batch.has_trend * drift / _power(batch, before)
     extra = 2 * ratio.relu() + (edges + edges.relu() + drift) / 2
     return gain(batch, correction, std) + extra * _weight(batch)
 
@@ -63,12 +63,19 @@ def crisp(batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
     return cautious(batch, correction, std) + _CONTRAST_WEIGHT * shortfall * _weight(batch)
 
 
+def _smoothed(patches: Tensor) -> Tensor:
+    """Means of up to 16 traces each way, and 24 samples."""
+    window = [*(min(n, 16) for n in patches.shape[1:-1]), 24]
+    pool = functional.avg_pool3d if patches.ndim == 4 else functional.avg_pool2d
+    return pool(patches, window, stride=8)
+
+
 def _count(batch: Batch) -> Tensor:
-    return (~batch.blurred.isnan()).sum((1, 2)).clamp(min=1)
+    return (~batch.blurred.isnan()).flatten(1).sum(1).clamp(min=1)
 
 
 def _power(batch: Batch, error: Tensor) -> Tensor:
-    return error.square().sum((1, 2)) / _count(batch) + batch.floor
+    return error.square().flatten(1).sum(1) / _count(batch) + batch.floor
 
 
 def _step_power(batch: Batch, image: Tensor) -> Tensor:

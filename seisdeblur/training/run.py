@@ -18,12 +18,13 @@ from seisdeblur.models.profile import HOP
 from seisdeblur.progress import Progress, silent
 from seisdeblur.settings import Settings
 from seisdeblur.shards import Shard
-from seisdeblur.synthetic.store import Dataset
+from seisdeblur.synthetic.store import Dataset, Part
 from seisdeblur.training.checkpoints import CHECKPOINT_FILE, RunState, read_checkpoint
 from seisdeblur.training.config import TrainingConfig
-from seisdeblur.training.examples import Batches
+from seisdeblur.training.examples import Batches, Patches
 from seisdeblur.training.loader import load_batches
 from seisdeblur.training.loop import Trainer
+from seisdeblur.training.objective import Objective
 from seisdeblur.training.optimisers import build_optimisers
 from seisdeblur.training.ranks import Ranks, join_ranks
 from seisdeblur.version import __version__
@@ -31,7 +32,7 @@ from seisdeblur.version import __version__
 log = logging.getLogger(__name__)
 
 MODEL_FILE = "model.safetensors"
-_FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "mix"}
+_FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "compile", "mix"}
 _MAX_WORKERS = 16  # each holds a copy of torch in memory
 _Section = TypeVar("_Section", bound=Settings)
 
@@ -59,10 +60,7 @@ def train(
     config = _with_defaults(config, {k: v for k, v in begun.items() if k not in _FREE_TO_CHANGE})
     network = _first_network(shape, start, begun.get("model", {}), datasets[0], config.seed)
     _check(config, network, datasets, folder)
-    patch = (
-        min(config.patch[0], *(dataset.shape[0] for dataset in datasets)),
-        min(config.patch[1], *(dataset.shape[1] // HOP * HOP for dataset in datasets)),
-    )
+    patches = _patches(config, network, datasets)
     sources = {
         "init": start.sha256 if start else None,
         "dataset": [dataset.sha256 for dataset in datasets],
@@ -97,10 +95,11 @@ def train(
                 state.step, config.steps, ranks.size,
                 ranks.device.type, str(dtype).removeprefix("torch."), threads, workers,
             )  # fmt: skip
-        batches = Batches(config, paths, patch, Shard(ranks.rank, ranks.size).share(config.batch))
+        batches = Batches(config, paths, patches, Shard(ranks.rank, ranks.size))
         loaded = load_batches(batches, range(state.step, config.steps), workers, ranks.device)
+        trainer = Trainer(config, state, ranks, Objective(network, config, patches, dtype), folder)
         try:
-            Trainer(config, state, ranks, dtype, folder).run(loaded, data, stop_requested, progress)
+            trainer.run(loaded, data, stop_requested, progress)
         except torch.OutOfMemoryError as error:
             raise SeisdeblurError(
                 f"{ranks.device}: out of memory. Train on more GPUs, or lower training.batch or "
@@ -129,6 +128,25 @@ def threads_and_workers(ranks: Ranks, shape: ModelConfig) -> tuple[int, int]:
     # Drawing blurs takes about a quarter of the work, and only log scaling has them.
     workers = min((cores + 2) // 4, _MAX_WORKERS) if shape.scaling == "log" else 0
     return cores - workers, workers
+
+
+def _patches(config: TrainingConfig, network: Network, datasets: list[Dataset]) -> list[Patches]:
+    """Lines, and cubes if there are any. A patch is cut down to the smallest pair."""
+
+    def fitted(part: Part, count: int, wanted: tuple[int, ...]) -> Patches:
+        shapes = [wanted, *(dataset.shapes[part] for dataset in datasets if dataset.counts[part])]
+        *traces, samples = map(min, zip(*shapes, strict=True))
+        return Patches(part, count, (*traces, samples // HOP * HOP))
+
+    patches = [fitted("train", config.batch, config.patch)]
+    if config.cube_batch and any(dataset.counts["train_cubes"] for dataset in datasets):
+        if not network.takes_cubes:
+            raise SeisdeblurError(
+                f'The architecture "{network.config.architecture}" learns from lines only. Choose '
+                '"coherence" in [model], or set training.cube_batch = 0.'
+            )
+        patches.append(fitted("train_cubes", config.cube_batch, config.cube_patch))
+    return patches
 
 
 def _with_defaults(section: _Section, values: dict[str, Any]) -> _Section:

@@ -6,6 +6,7 @@ from scipy import fft, ndimage, signal
 
 from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.deblurring.predictor import Predictor
+from seisdeblur.models.coherence import N_COHERENCES
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network, load_model
 from seisdeblur.models.profile import N_FEATURES
@@ -195,7 +196,7 @@ def test_the_batch_is_halved_when_memory_runs_out(cube, monkeypatch):
     predictor = Predictor(
         load_model("general").network, 1, torch.device("cpu"), torch.float32, several_views=False
     )
-    sections, profile = np.log(cube), np.zeros((7, N_FEATURES + 1), np.float32)
+    sections, profile = np.log(cube), np.zeros((7, N_FEATURES + 2 * N_COHERENCES + 1), np.float32)
     expected, run, sizes = predictor.lines(sections, profile), predictor.on_device, []
 
     def small_device(values, rows):

@@ -124,7 +124,9 @@ def test_the_network_skips_what_lies_far_outside(cli, cube, monkeypatch):
     write_horizon("top.txt", np.full((4, 8), 2400))
     write_horizon("base.txt", np.full((4, 8), 3596))
     whole, lengths, send = deblur(long), [], Predictor._sent
-    monkeypatch.setattr(Predictor, "_sent", lambda p, v: lengths.append(v.shape[2]) or send(p, v))
+    monkeypatch.setattr(
+        Predictor, "_sent", lambda p, v: lengths.append(v.shape[-1] * (v.ndim == 4)) or send(p, v)
+    )
     cli("apply", "in.sgy", "out.sgy", *BOTH)
     assert 300 <= max(lengths) < 700
     assert_same(read_segy("out.sgy")[..., 603:897], whole[..., 603:897], 1e-5)

@@ -133,9 +133,10 @@ class Mean:
     def __init__(self, halo):
         self.halo = halo
 
-    def __call__(self, traces, values, first):
+    def __call__(self, traces, values, first, core):
         mean = ndimage.uniform_filter(values, (2 * self.halo[0] + 1, 2 * self.halo[1] + 1, 1))
-        return np.stack([mean, values])
+        for row in core[0]:
+            yield np.stack([mean, values])[:, row : row + 1, core[1]]
 
 
 @pytest.mark.parametrize("axis", [0, 1])

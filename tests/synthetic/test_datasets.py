@@ -14,6 +14,9 @@ from seisdeblur.synthetic.build import make_pair
 from seisdeblur.synthetic.layers import layered_earth
 
 SMALL = "[dataset]\npairs = 7\nvalidation_pairs = 2\n[dataset.geology]\ntraces = 16\nsamples = 64\n"
+WITH_CUBES = SMALL.replace("pairs = 7", "pairs = 7\ncubes = 2\nvalidation_cubes = 1") + (
+    "cube = [8, 10, 64]\n"
+)
 
 
 def config_file(text):
@@ -43,7 +46,7 @@ def test_every_blur_stays_near_its_earth():
 
 
 def test_shards_and_workers_do_not_change_the_data(cli, attempt, monkeypatch):
-    config = config_file(SMALL)
+    config = config_file(WITH_CUBES)
     cli("dataset", config, "one.h5")
     for shard in ("0/3", "2/3"):
         cli("dataset", config, "shards.h5", "--shard", shard)
@@ -57,6 +60,8 @@ def test_shards_and_workers_do_not_change_the_data(cli, attempt, monkeypatch):
         json.loads(cli("info", "--json", f"{name}.h5").out) for name in ("one", "shards", "workers")
     ]
     assert facts[0] == facts[1] == facts[2]
+    assert (facts[0]["cubes"], facts[0]["validation_cubes"]) == (2, 1)
+    assert sharp_images("shards.h5", "train_cubes").shape == (2, 8, 10, 64)
     np.testing.assert_array_equal(sharp_images("one.h5"), sharp_images("shards.h5"))
     assert not np.array_equal(sharp_images("one.h5")[0], sharp_images("one.h5", "validation")[0])
 
@@ -67,6 +72,7 @@ def test_shards_and_workers_do_not_change_the_data(cli, attempt, monkeypatch):
         ("[dataset]\npears = 3", "dataset.pears: unknown key"),
         ("[dataset]\npairs = -1", "dataset.pairs"),
         ("[dataset", "TOML"),
+        ('[dataset]\ncubes = 1\n[dataset.geology]\nkind = "wedges"', "make no cubes"),
     ],
 )
 def test_bad_configurations(text, cause, refused):
@@ -103,6 +109,20 @@ def test_training_images_give_their_own_values_and_hold_a_part_out(cli, refused)
     cli("dataset", config_file(text + "blue = 9000"), "out.h5")
     assert set(np.unique(sharp_images("out.h5"))) == {5000, 7000}
     assert set(np.unique(sharp_images("out.h5", "validation"))) == {9000}
+
+
+def test_a_training_image_may_be_a_cube(cli, refused):
+    rows, columns, _ = np.indices((20, 40, 70))
+    np.save("model.npy", 5000.0 + 100 * rows + columns)
+    text = WITH_CUBES + 'kind = "image"\npath = "model.npy"\nmax_stretch = 1\n'
+    cli("dataset", config_file(text), "out.h5")
+    for cube in sharp_images("out.h5", "train_cubes"):
+        assert (np.abs(np.diff(cube, axis=0)) == 100).all()
+        assert (np.diff(cube, axis=1) == 1).all()
+        assert (cube % 100 < 32).all()
+    assert (sharp_images("out.h5", "validation_cubes") % 100 >= 32).all()
+    np.save("model.npy", 5000.0 + columns[0])
+    assert "is a section" in refused("dataset", config_file(text), "flat.h5")
 
 
 def test_evaluate_scores_and_saves_the_worst(cli):

@@ -8,11 +8,13 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 from seisdeblur.config import load_config
 from seisdeblur.models.file import build_network
+from seisdeblur.shards import Shard
 from seisdeblur.synthetic.build import build_dataset
 from seisdeblur.training.checkpoints import RunState
-from seisdeblur.training.examples import Batches
+from seisdeblur.training.examples import Batches, Patches
 from seisdeblur.training.loop import Trainer
 from seisdeblur.training.muon import Muon
+from seisdeblur.training.objective import Objective
 from seisdeblur.training.optimisers import build_optimisers
 from seisdeblur.training.ranks import Ranks
 
@@ -73,23 +75,25 @@ def test_more_weights_of_one_shape_cost_muon_no_more_operations():
 def test_an_overflow_skips_both_optimisers_and_is_divergence_without_a_scaler(spoilt, value):
     config = load_config(TINY)
     build_dataset(config.dataset, Path("data.h5"))
-    batch = Batches(config.training, [Path("data.h5")], (16, 64), range(2))[0]
+    patches = [Patches("train", 2, (16, 64))]
+    batch = Batches(config.training, [Path("data.h5")], patches, Shard())[0]
     network = build_network(config.model)
     optimisers = build_optimisers(network, config.training, torch.float32, ALONE)
     state = RunState({}, network, optimisers, torch.GradScaler("cpu", init_scale=4))
-    trainer = Trainer(config.training, state, ALONE, torch.float32, Path())
+    objective = Objective(network, config.training, patches, torch.float32)
+    trainer = Trainer(config.training, state, ALONE, objective, Path())
 
     def flat():
         return torch.cat([weight.detach().flatten() for weight in network.parameters()])
 
     first = flat()
-    trainer.take_step(network, batch)
+    trainer.take_step(objective, batch)
     second = flat()
     assert not torch.equal(first, second)
     optimisers[spoilt].param_groups[0]["params"][0].register_hook(lambda grad: grad + value)
-    assert trainer.take_step(network, batch).isfinite()
+    assert trainer.take_step(objective, batch).isfinite()
     assert torch.equal(flat(), second)
     assert state.scaler.get_scale() == 2
 
     state.scaler = torch.GradScaler(enabled=False)
-    assert trainer.take_step(network, batch).isnan()
+    assert trainer.take_step(objective, batch).isnan()

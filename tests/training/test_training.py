@@ -20,18 +20,20 @@ from seisdeblur.config import load_config
 from seisdeblur.deblurring.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import build_network
+from seisdeblur.shards import Shard
 from seisdeblur.synthetic import build
 from seisdeblur.synthetic.config import DatasetConfig
 from seisdeblur.synthetic.recipe import dataset_recipe
 from seisdeblur.synthetic.store import Dataset, write_dataset
 from seisdeblur.training import ranks, run
 from seisdeblur.training.checkpoints import RunState
-from seisdeblur.training.examples import Batches
+from seisdeblur.training.examples import Batches, Patches
 from seisdeblur.training.loop import Trainer
+from seisdeblur.training.objective import Objective
 from seisdeblur.training.optimisers import build_optimisers
 from seisdeblur.training.run import train
 
-TINY = Path(__file__).parents[1] / "data/tiny.toml"
+TINY = Path(__file__).parents[1] / "data/tiny-cubes.toml"
 PAPER = """
 [dataset]
 pairs = 8
@@ -84,8 +86,7 @@ def test_a_stopped_run_resumes_to_the_same_model(data, cli):
 
 def test_training_lowers_the_error(data, cli):
     longer = 'steps = 300\nfresh_blur = 0.0\nloss = "gain"'  # it learns the figure that is scored
-    config = TINY.read_text().replace("[model]", '[model]\narchitecture = "neighbours"')
-    Path("longer.toml").write_text(config.replace("steps = 12", longer))
+    Path("longer.toml").write_text(TINY.read_text().replace("steps = 12", longer))
     cli("train", "longer.toml", data, "run")
     scores = cli("evaluate", data, "--model", "run/model.safetensors", "--split", "train").out
     assert json.loads(scores)["gain_db"]["mean"] > 0.3
@@ -138,7 +139,7 @@ def test_a_dataset_that_is_built_again_resumes_by_its_recipe(data, cli, refused,
     with Dataset(data) as first, Dataset(Path("again.h5")) as again:
         assert first.sha256 != again.sha256
         picked = {s: (again.counts[s], again.pairs(s)) for s in ("train", "validation")}
-        write_dataset(Path("picked.h5"), again.config, again.shape, picked)  # as --worst does
+        write_dataset(Path("picked.h5"), again.config, picked)  # as --worst does
     assert "another dataset" in refused("train", TINY, "picked.h5", "run")
 
     cli("dataset", TINY, "mixed.h5", "--shard", "0/1")
@@ -147,6 +148,25 @@ def test_a_dataset_that_is_built_again_resumes_by_its_recipe(data, cli, refused,
     cli("dataset", TINY, "other.h5")
     assert "another dataset" in refused("train", TINY, "other.h5", "run")
     assert "from step 2" in cli("train", TINY, "again.h5", "run").err
+
+
+def test_cubes_are_learned_from_and_validated(data, cli, refused):
+    cli("train", TINY, data, "both")
+    Path("lines.toml").write_text(TINY.read_text().replace("cube_batch = 1", "cube_batch = 0"))
+    cli("train", "lines.toml", data, "lines")
+    assert np.abs(weights("both") - weights("lines")).max() > 1e-3
+    last = json.loads(Path("both/history.jsonl").read_text().splitlines()[-1])
+    assert last["validation_cubes_rmse"] != last["validation_rmse"]
+    Path("flat.toml").write_text(TINY.read_text().replace('"coherence"', '"unet"'))
+    assert "cube_batch = 0" in refused("train", "flat.toml", data, "flat")
+
+
+def test_cubes_come_from_the_datasets_that_have_them(data, cli):
+    cli("dataset", TINY.with_name("tiny.toml"), "lines.h5")
+    Path("mixed.toml").write_text(TINY.read_text() + 'mix = [{path = "data.h5", share = 0.01}]')
+    config, paths = load_config(Path("mixed.toml")).training, [Path("lines.h5"), data]
+    (cubes,) = Batches(config, paths, [Patches("train_cubes", 3, (8, 8, 32))], Shard())[0]
+    assert cubes.sharp.shape == (3, 8, 8, 32)
 
 
 def test_a_training_image_counts_by_its_contents():
@@ -208,9 +228,8 @@ def test_datasets_are_mixed_by_share(cli):
             + 'mix = [{path = "b.h5", share = 0.3}]'
         )
         cli("dataset", f"{name}.toml", f"{name}.h5")
-    batch = Batches(
-        load_config(Path("a.toml")).training, [Path("a.h5"), Path("b.h5")], (32, 32), range(600)
-    )[0]
+    config, paths = load_config(Path("a.toml")).training, [Path("a.h5"), Path("b.h5")]
+    (batch,) = Batches(config, paths, [Patches("train", 600, (32, 32))], Shard())[0]
     assert (batch.sharp.amax((1, 2)) == 0.75).float().mean() == pytest.approx(0.3, abs=0.05)
 
 
@@ -259,13 +278,15 @@ def test_ranks_come_from_the_launcher(environment, expected):
 def test_no_tensor_is_left_on_the_cpu(data):
     """The meta device, like a GPU, refuses to mix with CPU tensors."""
     meta, config = torch.device("meta"), load_config(TINY)
-    batch = Batches(config.training, [data], (16, 64), range(2))[0].to(meta)
+    patches = [Patches("train", 2, (16, 64)), Patches("train_cubes", 1, (8, 8, 32))]
+    batch, cubes = (b.to(meta) for b in Batches(config.training, [data], patches, Shard())[0])
     network = build_network(config.model).to(meta)
     alone = ranks.Ranks(0, 1, meta)
     muon, _ = build_optimisers(network, config.training, torch.float32, alone)
     state = RunState({}, network, [muon], torch.GradScaler(enabled=False))  # AdamW has no meta form
-    trainer = Trainer(config.training, state, alone, torch.float32, Path())
-    assert trainer.take_step(network, batch).device == meta
+    objective = Objective(network, config.training, patches, torch.float32)
+    trainer = Trainer(config.training, state, alone, objective, Path())
+    assert trainer.take_step(objective, [batch, cubes]).device == meta
     for shape in (config.model, ModelConfig(architecture="paper", scaling="unit")):
         predictor = Predictor(build_network(shape), 1, meta, torch.float32, several_views=True)
         assert predictor.on_device(batch.blurred, batch.profile).device == meta

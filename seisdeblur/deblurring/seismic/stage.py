@@ -21,7 +21,8 @@ from seisdeblur.deblurring.network import NetworkStage
 from seisdeblur.deblurring.seismic.data_step import step_gain
 from seisdeblur.deblurring.seismic.residuals import SeismicResiduals
 from seisdeblur.io.masked import Masked
-from seisdeblur.models.profile import measure_profile
+from seisdeblur.models.profile import N_FEATURES, measure_profile
+from seisdeblur.models.slabs import Area, shared, sliced, widened
 from seisdeblur.physics.resampling import coarsened
 
 _RIVAL_SHARE = 0.6  # s. The two make different errors, so a blend beats both
@@ -81,11 +82,13 @@ class Steps:
         unaided_error = sample.rms(sample.std)
         input_error = float(np.hypot(unaided_error, sample.rms(sample.correction)))
         first = gain(sample.unaided, _FIRST_WIDTH * input_error)
-        widened = sample.impedance + residuals.filtered(sample.impedance, sample.seismic, first)
-        coarse = coarsened(widened, factor)
+        restored = sample.impedance + residuals.filtered(sample.impedance, sample.seismic, first)
+        coarse = coarsened(restored, factor)
         pairs = (part.reshape(-1, coarse.shape[-1]) for part in (coarse[:, :-1], coarse[:, 1:]))
-        profile = measure_profile(next(pairs), next(pairs), relative)
-        rival = widened + network.predictor.lines(widened, profile)[0]
+        profile = measure_profile(
+            next(pairs), next(pairs), relative, network.profile[:, N_FEATURES:-1]
+        )
+        rival = restored + network.predictor.lines(restored, profile)[0]
         blend = sample.unaided + _RIVAL_SHARE * (rival - sample.unaided)
         return cls(residuals, first, gain(blend, _LAST_WIDTH * unaided_error), profile)
 
@@ -106,14 +109,17 @@ class Guide:
         self.stride = network.stride
         self.reach = seismic.volume.axis.n_samples  # its filters act on whole traces
 
-    def __call__(self, traces: Integers, values: Floats, first: int) -> Floats:
-        rival = self._rival(traces, values)
-        estimate = self._network(traces, values, first)
+    def __call__(
+        self, traces: Integers, values: Floats, first: int, core: Area
+    ) -> Iterator[Floats]:
+        near = shared(widened(core, _LATERAL_REACH), (range(len(values)), range(values.shape[1])))
+        rival = self._rival(traces, values, near)
+        estimate = np.concatenate([*self._network(traces, values, first, near)], axis=1)
         towards_rival = np.subtract(rival, estimate, out=rival)
         towards_rival *= _RIVAL_SHARE
-        blend = values + estimate[0]
+        blend = values[sliced(near)] + estimate[0]
         blend += towards_rival[0]
-        step = self._step(traces, blend, self._steps.last)
+        step = self._step(traces[sliced(near)], blend, self._steps.last)
         del blend
         # On two axes, a narrower Gaussian spreads as far.
         sigma = _LATERAL_SIGMA / np.sqrt(len(self._lateral_axes))
@@ -122,13 +128,13 @@ class Guide:
         towards_rival[0] += step
         towards_rival *= self._weight
         estimate += towards_rival
-        return estimate
+        yield estimate[:, *sliced(core, near)]
 
-    def _rival(self, traces: Integers, values: Floats) -> Floats:
-        """N(D(y)) - y and its standard deviation, stacked."""
+    def _rival(self, traces: Integers, values: Floats, area: Area) -> Floats:
+        """N(D(y)) - y and its standard deviation in that area, stacked."""
         step = self._step(traces, values, self._steps.first)
-        rival = self._network.run(values + step, self._steps.profile)
-        rival[0] += step
+        rival = np.concatenate([*self._network.run(values + step, self._steps.profile, area)], 1)
+        rival[0] += step[sliced(area)]
         return rival
 
     def _step(self, traces: Integers, impedance: Floats, gain: Spectrum) -> Floats:
