@@ -14,7 +14,9 @@ command -v seisdeblur >/dev/null || die "seisdeblur is not on the PATH. Activate
 [[ $SEISDEBLUR_APPLY_GPUS == [01] ]] || die "SEISDEBLUR_APPLY_GPUS must be 0 or 1: a shard uses one GPU at most."
 
 # When this shell is itself in a job, its memory, cores and GPUs must not pass to the new jobs.
-unset "${!SLURM_MEM_PER_@}" "${!SLURM_CPU_BIND@}" "${!SLURM_STEP_@}" SLURM_JOB_GPUS CUDA_VISIBLE_DEVICES
+# srun would read most of these as options, and an array's task number would make a merge a shard.
+unset "${!SLURM_MEM_PER_@}" "${!SLURM_CPU_BIND@}" "${!SLURM_STEP_@}" "${!SLURM_GPU@}" "${!SLURM_NTASKS@}" \
+    "${!SLURM_ARRAY_@}" "${!SLURM_TRES_@}" SLURM_NPROCS SLURM_JOB_GPUS CUDA_VISIBLE_DEVICES
 
 array=--array=0-$((SEISDEBLUR_SHARDS - 1))
 jobs=()

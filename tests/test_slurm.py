@@ -61,7 +61,9 @@ def test_pipeline_equals_one_process_on_a_site_that_exports_nothing(cluster, cub
     cluster(
         """
         export SBATCH_EXPORT=NONE SLURM_EXPORT_ENV=NONE SEISDEBLUR_TRAIN_NODES=2
-        export SLURM_MEM_PER_NODE=100 CUDA_VISIBLE_DEVICES=0 # as in an interactive job
+        export SLURM_MEM_PER_NODE=100 CUDA_VISIBLE_DEVICES=0 # as inside another job
+        export SLURM_GPUS=1 SLURM_GPUS_PER_TASK=1 SLURM_GPU_BIND=closest SLURM_NTASKS=7
+        export SLURM_ARRAY_TASK_ID=1
         "my site/slurm/pipeline.sh" --wait "my site/configs/smoke.toml" \\
             "my run" "in put.sgy" 'out $x.sgy'
     """
