@@ -307,6 +307,15 @@ def test_a_bad_file_gets_one_message(small, refused):
     assert "downwards" in refused("info", write_zgy("bad.zgy", small, zinc=-4))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_random_damage_to_the_header_gives_a_result_or_a_message(small, attempt):
+    whole, rng = write_zgy("in.zgy", small[..., :60]).read_bytes(), np.random.default_rng(0)
+    for at in rng.integers(4, 350, 20):
+        Path("bad.zgy").write_bytes(whole[:at] + rng.bytes(3) + whole[at + 3 :])
+        outcome = attempt("info", "bad.zgy", "--json")
+        assert outcome.out.startswith("{") or (not outcome.out and "Error: bad.zgy" in outcome.err)
+
+
 def test_without_the_extra_the_message_says_how_to_install_it(small, refused, monkeypatch):
     sources = write_zgy("in.zgy", small), write_twin("in.sgy", small)
     monkeypatch.setitem(sys.modules, "openzgy.api", None)

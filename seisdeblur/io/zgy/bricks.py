@@ -16,7 +16,7 @@ import numpy as np
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.volume import check_size
-from seisdeblur.io.zgy.library import openzgy
+from seisdeblur.io.zgy.library import openzgy, quietly
 
 MAGIC, OLD_MAGIC = b"VBS\0", b"VCS\0"
 _TYPES = {"int8": "i1", "int16": "<i2", "float": "<f4"}
@@ -35,7 +35,7 @@ class Bricks:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path, self.header = path, _opened(path)
+        self.path, self.header, self._library = path, _opened(path), openzgy(path)
         weakref.finalize(self, self.header.close)
         self.shape: tuple[int, int, int] = self.header.size
         check_size(str(path), self.shape[0] * self.shape[1], self.shape[2])
@@ -94,7 +94,7 @@ class Bricks:
         stored = np.zeros(self._brick, self.dtype)
         try:  # unless told of the zeros, it fills integers with a float that overflows them
             self.header.read(np.multiply(brick, self._brick).tolist(), stored, zeroed_data=True)
-        except (openzgy(self.path).ZgyError, ValueError, RuntimeError) as error:
+        except (self._library.ZgyError, ValueError, RuntimeError) as error:
             raise _damaged(self.path, error) from error
         return stored.reshape(-1, self._brick[2])
 
@@ -135,7 +135,8 @@ def _opened(path: Path) -> Any:
             )
     library = openzgy(path)
     try:
-        reader = library.ZgyReader(str(path.absolute()))
+        with quietly():
+            reader = library.ZgyReader(str(path.absolute()))
     except Exception as error:  # a bad header raises all sorts
         raise _damaged(path, error) from error
     if min(*reader.size, *reader.bricksize) < 1 or reader.datatype.name not in _TYPES:

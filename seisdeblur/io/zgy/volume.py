@@ -15,6 +15,7 @@ from seisdeblur.io.zgy.bricks import Bricks
 
 _DOMAINS: dict[str, Domain] = {"time": "time", "length": "depth"}
 _LIKELY_STEPS = (0.05, 50)  # ms. They are a thousand apart, so seconds never pass for ms
+_FARTHEST = 1e12  # no coordinate is so large, even without its scalar
 _PADDING_SAMPLES = 8  # so many equal samples at the end of a trace are not rock
 
 
@@ -133,7 +134,7 @@ class ZgyVolume(Volume):
         cells, distinct = np.unique(cells, axis=0, return_index=True)
         points = self.xy_scale * np.array(corners, float)[distinct]
         placement = Placement(cells, points, told or self.stored_unit or "m")
-        return placement if np.isfinite(points).all() and placement.is_regular() else None
+        return placement if (np.abs(points) < _FARTHEST).all() and placement.is_regular() else None
 
     def _padding_warnings(self) -> list[str]:
         """Integers that cannot hold 0 fill what is undefined with a value that looks like data."""
