@@ -55,8 +55,9 @@ def test_short_foreign_logs_do_not_pass_for_tied(cli):
     flat_line()
     for seed in range(1, 9):
         write_wells(("foreign", 30, rock(seed), 300, 540))
-        assert "explain little" in cli(*INVERT).err
-        assert read_json("out.metrics.json")["logs_moved"] == 0
+        said = cli(*INVERT).err
+        assert "explain little" in said
+        assert "moved them" not in said
     write_wells(("own", 30, rock(0), 300, 540))
     cli(*INVERT)
     assert read_json("out.metrics.json")["well_misfit"] < 0.4
