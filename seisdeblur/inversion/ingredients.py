@@ -9,7 +9,7 @@ from seisdeblur.errors import SeisdeblurError
 from seisdeblur.inversion.background import Background, FromWells, bridged
 from seisdeblur.inversion.calibration import AtWells, Calibration, from_seismic
 from seisdeblur.inversion.operation import Inverter, Method
-from seisdeblur.inversion.timing import on_time
+from seisdeblur.inversion.timing import clear_delay, moved_up
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.piece import Piece
 from seisdeblur.wells.crossing import Crossing
@@ -97,18 +97,29 @@ def gather(
     used = np.array([each.well.tied is not False for each in wells])
     warnings = _untied(wells, used)
     used |= not used.any()
-    timed = on_time([wells[index] for index in np.flatnonzero(used)], piece.window, wavelet)
-    moved = iter(timed.wells)
+    given = [wells[index] for index in np.flatnonzero(used)]
+
+    def calibrating(these: list[Crossing]) -> AtWells:
+        return AtWells(seismic, [each.well for each in these], piece.samples, wavelet, noise)
+
+    # The search finds the right loop, and the wavelet that is then fitted gives the last few ms.
+    delay, step = clear_delay(given, piece.window, wavelet), seismic.volume.axis.step
+    if abs(delay) > step and (roughly := moved_up(given, delay)):
+        delay = float(round(delay + (calibrating(roughly).calibration().delay or 0)))
+    timed = moved_up(given, delay) if abs(delay) > step else None
+    if timed is None:
+        timed, delay = given, 0.0
+    moved = iter(timed)
     wells = [next(moved) if is_used else each for each, is_used in zip(wells, used, strict=True)]
-    at_wells = AtWells(seismic, [each.well for each in timed.wells], piece.samples, wavelet, noise)
+    at_wells = calibrating(timed)
     calibration = at_wells.calibration()
-    warnings += _moved(timed.delay) + calibration.warnings
+    warnings += _moved(delay) + calibration.warnings
     if background is None:
-        background = FromWells(timed.wells, guides)
-        for each in timed.wells:
+        background = FromWells(timed, guides)
+        for each in timed:
             warnings += guides.unpicked_at(each.well.name, each.place)
-        warnings += _unlogged(timed.wells, piece, sample)
-    return Ingredients(background, calibration, wells, used, timed.delay, at_wells, warnings)
+        warnings += _unlogged(timed, piece, sample)
+    return Ingredients(background, calibration, wells, used, delay, at_wells, warnings)
 
 
 def _untied(wells: list[Crossing], tied: Mask) -> list[str]:

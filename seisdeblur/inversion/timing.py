@@ -5,15 +5,12 @@ not would fit the next loop with its polarity turned over. So the delay is measu
 phase, and the logs are moved.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.io.piece import Piece
 from seisdeblur.physics.wavelets import rotated
 from seisdeblur.wells.crossing import Crossing
-from seisdeblur.wells.tying.excerpt import Excerpt
 from seisdeblur.wells.tying.tie import excerpt_of
 from seisdeblur.wells.tying.wavelet import samples_per_observation, synthetic, zero_phase_wavelet
 
@@ -22,31 +19,20 @@ from seisdeblur.wells.tying.wavelet import samples_per_observation, synthetic, z
 _LEAST_CORRELATION, _LEAST_EVIDENCE, _LEAST_ADVANTAGE = 0.6, 10.0, 2.0
 
 
-@dataclass(frozen=True)
-class OnTime:
-    """`wells` were moved up by `delay` ms, which is 0 if they were left alone."""
-
-    wells: list[Crossing]
-    delay: float
-
-
-def on_time(wells: list[Crossing], window: slice, wavelet: Floats | None) -> OnTime:
-    """Move the wells by their common delay, if that is clear and exceeds one sample."""
+def moved_up(wells: list[Crossing], delay: float) -> list[Crossing] | None:
+    """The wells, earlier by `delay` ms. None if one of them then meets no data."""
     seismic, volume = wells[0].source, wells[0].source.volume
-    excerpts = [found for each in wells if (found := excerpt_of(each.well, seismic, window))]
-    delay = _clear_delay(excerpts, wavelet) if excerpts else 0
-    if abs(delay) <= volume.axis.step:
-        return OnTime(wells, 0.0)
     axis = volume.axis.positions
     moved = [each.well.moved(axis, axis, np.full(len(axis), -delay)) for each in wells]
     crossings = [Crossing.of(well, seismic, Piece.of(volume)) for well in moved]
-    if not all(crossing.shared.any() for crossing in crossings):
-        return OnTime(wells, 0.0)
-    return OnTime(crossings, delay)
+    return crossings if all(crossing.shared.any() for crossing in crossings) else None
 
 
-def _clear_delay(excerpts: list[Excerpt], wavelet: Floats | None) -> float:
+def clear_delay(wells: list[Crossing], window: slice, wavelet: Floats | None) -> float:
     """The ms at which the envelope of the synthetics' correlation with the seismic peaks, or 0."""
+    excerpts = [found for each in wells if (found := excerpt_of(each.well, each.source, window))]
+    if not excerpts:
+        return 0.0
     wavelet = zero_phase_wavelet(excerpts) if wavelet is None else wavelet
     reach = min(excerpt.reach for excerpt in excerpts)
     products, recorded, modelled = (

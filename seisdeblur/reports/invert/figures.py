@@ -23,7 +23,7 @@ from seisdeblur.reports.views import Result, Traces
 from seisdeblur.wells.crossing import Crossing
 
 _IMPEDANCE = "Impedance"
-_MAP_SIDE, _N_MAPS = 64, 3  # a background is smooth, and each of its traces has to be made again
+_MAP_SIDE, _N_MAPS = 64, 4  # a background is smooth, and each of its traces has to be made again
 _FINER = 4  # points drawn for each sample of the wavelet
 
 
@@ -63,7 +63,7 @@ def sections(
 def background_maps(
     result: Result, sample: Integers, background: Background, wells: list[Crossing]
 ) -> Figure:
-    """At three times, with the wells. A bull's-eye shows here."""
+    """At a few times, with the wells. A bull's-eye shows here."""
     piece, cells = result.finished.piece, lattice(result.finished.piece)
     cells = cells[:: -(-len(cells) // _MAP_SIDE), :: -(-cells.shape[1] // _MAP_SIDE)]
     samples = slice_samples(np.flatnonzero(np.isfinite(result.before(sample)).any(axis=0)), _N_MAPS)
