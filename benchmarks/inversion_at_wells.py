@@ -18,6 +18,7 @@ from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Axis
 from seisdeblur.physics.wavelets import ricker
 from seisdeblur.wells.crossing import Crossing
+from seisdeblur.wells.guides import Guides
 
 SEED, COUNT = 3000, 48
 
@@ -27,7 +28,8 @@ def calibrated(wells, traces, wavelet=None):
     volume.axis = Axis(traces.shape[1], INTERVAL)
     seismic, piece = Masked(volume, "relative"), Piece.of(volume)
     crossings = [Crossing.of(well, seismic, piece) for well in wells]
-    return gather(seismic, piece, np.arange(1), crossings, wavelet, lambda *_: None, None)
+    unused, guides = lambda *_: None, Guides([], volume)  # a background is not needed here
+    return gather(seismic, piece, np.arange(1), crossings, wavelet, unused, None, guides)
 
 
 def with_own_seismic(rng, n_wells, length, late=0):
