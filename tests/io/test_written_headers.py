@@ -79,5 +79,21 @@ def test_horizons_picked_on_the_segy_of_an_array_fit_the_array_and_the_map(cube,
     np.testing.assert_allclose(table["top"], top)
 
 
+@pytest.mark.parametrize("columns", [{"cdp": 21}, {"trace": 1}, {"inline": 189, "crossline": 193}])
+def test_picks_on_the_segy_of_a_section_fit_both(columns, cube, cli):
+    np.save("in.npy", cube[0, :12])
+    options = ["--interval", 4, "--strength", 0, "--overwrite"]
+    cli("apply", "in.npy", "first.sgy", *options)
+    with segyio.open("first.sgy", ignore_geometry=True) as file:
+        places = [file.attributes(byte)[:] for byte in columns.values()]
+    top = 100 + 8 * np.arange(12)
+    for name, times in (("top.txt", top), ("base.txt", top + 80)):
+        np.savetxt(name, np.column_stack([*places, times]), header=" ".join([*columns, "twt"]))
+    for source in ("in.npy", "first.sgy"):
+        cli("apply", source, "out.sgy", "--top", "top.txt", "--base", "base.txt", *options)
+        table = np.genfromtxt("out.map.csv", delimiter=",", names=True)
+        np.testing.assert_allclose(table["top"], top)
+
+
 def test_an_output_named_for_a_format_that_is_not_written_is_warned_of(cube, cli):
     assert "written as SEG-Y" in cli("apply", write_segy("in.sgy", cube[:1, :3]), "out.nc").err

@@ -95,7 +95,9 @@ def test_result_uncertainty_and_metrics_equal_the_twins(small, truth, cli):
 def test_invert_takes_either_format_for_each_volume(small, survey, cli):
     seismic, given = survey.seismic[:4, :6, :70], ["--wavelet", "ricker:25", "--background"]
     cli("invert", write_twin("s.sgy", seismic), "a.sgy", *given, write_zgy("b.zgy", small))
+    given = ["--write-background", "model.zgy", *given]
     cli("invert", write_zgy("s.zgy", seismic), "out.ZGY", *given, write_twin("b.sgy", small))
+    np.testing.assert_allclose(read_zgy("model.zgy")[0], small, rtol=1e-5)
     np.testing.assert_array_equal(read_zgy("out.ZGY")[0], read_segy("a.sgy"))
 
 

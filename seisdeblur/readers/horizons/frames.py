@@ -40,7 +40,7 @@ def numbers_along(frame: Frame, volume: Volume) -> Floats | None:
     traces = grid.traces.ravel()
     if grid.is_cube:
         return None
-    if frame == "count":
+    if frame == "count" or (frame == "cdp" and segy is None):  # the CDPs that its SEG-Y is given
         return np.where(traces >= 0, traces + 1, np.nan)
     if frame == "number":
         own = grid.crosslines if len(grid.crosslines) > 1 else grid.inlines
