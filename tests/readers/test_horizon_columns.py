@@ -111,6 +111,9 @@ TITLED = {
     "an amplitude at a time": ("X,Y,Amplitude at time,Z", "{x},{y},{other},{t}"),
     "a time outside the volume": ("X,Y,Z,Pick time", "{x},{y},{t},20240"),
     "columns and rows": ("x y col row Top", "{x} {y} {col} {row} {t}"),
+    "titles for nothing but z": ("A B C D TWT", "{il} {xl} {x} {y} {t}"),
+    "a heading with a word for each column": ("Time structure map", "{x} {y} {t}"),
+    "a name that holds a position's": ("ID,X,Y,Top Long Beach", "{n},{x},{y},{t}"),
     "Kingdom": ("X,Y,Line,Trace,Time,Amplitude", "{x},{y},{il},{xl},{t},{amp}"),
 }
 UNTITLED = {
@@ -124,6 +127,9 @@ UNTITLED = {
     "rows counted": "{n} {il} {xl} {t}",
     "rows counted before a filter": "{late} {il} {xl} {t}",
     "rows counted, and both pairs": "{late} {il} {xl} {x} {y} {t}",
+    "rows counted before the time": "{x} {y} {late} {t}",
+    "rows counted after the time": "{il} {xl} {t} {late}",
+    "noise after": "{il} {xl} {t} {energy}",
     "seconds": "{x} {y} {xl} {s}",
 }
 ON_A_LINE = {
@@ -169,12 +175,20 @@ def test_picks_land_on_their_traces_of_a_line(form, z):
     ("text", "doubt"),
     [
         (rows("{x} {y} {t} {other}"), "column 4 could be the horizon too. Give its columns titles"),
-        (rows("{x} {y} {late} {t}"), "read from column 4, though column 3"),
+        (rows("{x} {y} {cdp} {t}"), "read from column 4, though column 3"),
+        ("X,Y,Peak time,Top\n" + rows("{x},{y},{t},{other}"), "'Top' could be the horizon"),
         ("X Y Z Peak_time\n" + rows("{x} {y} {t} {other}"), "'Peak_time' could be the horizon"),
         ("X Y Isochron\n" + rows("{x} {y} {t}"), "for want of a column of times"),
         ("X Y TWT(ms)\n" + rows("{x} {y} {s}"), "titled ms, but by its size"),
     ],
-    ids=["two surfaces", "a count of its own", "Z beside a time", "only an attribute", "s as ms"],
+    ids=[
+        "two surfaces",
+        "a count of its own",
+        "a name beside a time",
+        "Z beside a time",
+        "only an attribute",
+        "s as ms",
+    ],
 )
 def test_a_second_reading_is_named(text, doubt):
     assert_read(text, doubt=doubt)
@@ -218,6 +232,13 @@ def test_a_numbering_that_fits_too_is_named_and_a_title_settles_it():
         assert "numbering" not in warnings
 
 
+def test_the_title_cdp_settles_it_against_the_line_number():
+    volume = survey(LINE, b189=lambda row, column: 7, b193=lambda row, column: 799 + column)
+    top, warnings = top_of("CDP Top\n805 700\n806 702\n", volume)
+    assert (top[0, 4], top[0, 5]) == (700, 702)
+    assert "numbering" not in warnings
+
+
 def test_a_trace_may_be_the_lines_own_number():
     volume = survey(LINE, b189=lambda row, column: 7, b193=lambda row, column: 11 + column)
     text = "".join(f"{11 + column} {700 + column}\n" for column in range(24))
@@ -237,6 +258,13 @@ def test_a_null_is_told_by_its_neighbours_on_a_steep_horizon(null, form):
     top, _ = top_of(rows(form, z=with_nulls), survey())
     np.testing.assert_allclose(top[:4], steep(*np.indices((4, 16))), atol=0.01)
     assert np.isnan(top[5:, [0, 1, 2, 14, 15]]).all()
+
+
+def test_a_null_is_told_by_its_neighbours_along_a_line():
+    text = rows("{cdp} {t}", LINE, lambda row, column: (350 + 50 * column) * (column > 1))
+    top, warnings = top_of(text, survey(LINE))
+    np.testing.assert_array_equal(top[0, :4], [np.nan, np.nan, 450, 500])
+    assert "2 values of 0" in warnings
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.volume import Axis, Volume
-from seisdeblur.readers.horizons.frames import are_inside, numbers_along, places_in
+from seisdeblur.readers.horizons.frames import are_inside, count_inside, numbers_along, places_in
 from seisdeblur.readers.horizons.gaps import is_surely_a_pick, without_nulls
 from seisdeblur.readers.horizons.picks import ALONG_A_LINE, GIVE_TITLES, Picks
 from seisdeblur.readers.horizons.untitled import are_axes, is_a_count, is_whole
@@ -14,6 +15,8 @@ from seisdeblur.readers.horizons.untitled import are_axes, is_a_count, is_whole
 _MOST_SECONDS = 20  # no survey is longer, and no horizon lies at so few ms
 _RUNS, _RUN = 20, 100  # rows that are judged: runs of neighbours, spread over the file
 _MOST = 0.9  # of a column: what must share its sign, or be the numbers of the traces
+_DENSE = 2  # traces from row to row
+_FEWEST_ROWS = 12  # fewer picks may all rise by chance
 _ROUGH = 2  # samples: the usual bend from row to row, beyond which values are no picked surface
 
 
@@ -38,12 +41,16 @@ class _Column:
     fits: whether it lies within the volume's times.
     counts: whether it is as regular as the numbers of traces. So is a horizon that is a plane.
     is_rough: whether it jumps from row to row, as amplitudes do. So do picks that are far apart.
+    is_dense: whether its rows are neighbouring traces.
+    is_constant: whether it has one value.
     """
 
     picks: Picks
     fits: bool
     counts: bool
     is_rough: bool
+    is_dense: bool
+    is_constant: bool
 
     @property
     def is_like_a_horizon(self) -> bool:
@@ -62,6 +69,8 @@ def with_chosen_column(picks: Picks, volume: Volume) -> Picks:
     if not fitting:
         return picks
     best, *rivals = fitting
+    if is_titled and best is not columns[0]:
+        rivals.insert(0, columns[0])
     if best.picks.column != picks.column:
         picks = without_nulls(best.picks, volume.null)
     if not rivals:
@@ -85,9 +94,11 @@ def _untitled(picks: Picks, columns: list[_Column]) -> list[_Column]:
         return [*first, *counts, *(column for column in later if column.is_like_a_horizon)]
 
     possible = [*counts, *(c for c in later if c.fits and not c.is_rough)]
-    if first and (first[0].fits or not counts):
-        possible.insert(len(counts), first[0])
-    if len(possible) > 1:
+    for column in first:
+        is_noise = column.is_rough and column.is_dense
+        if not counts or (column.fits and not is_noise):
+            possible.insert(len(counts), column)
+    if len(possible) > 1 and not (counts and all(column.is_constant for column in possible[1:])):
         raise SeisdeblurError(
             f"{picks.path}: has no titles, and {_named(possible)} could be the horizon. "
             f"{GIVE_TITLES}."
@@ -111,7 +122,7 @@ def _named(columns: list[_Column]) -> str:
 
 
 def _judged(picks: Picks, volume: Volume) -> _Column | None:
-    """None for a column that is empty, or holds the numbers that the volume gives its traces."""
+    """None for a column that is empty, or numbers the rows or the volume's traces."""
     live = is_surely_a_pick(picks.z, volume.null)
     for position in picks.positions.values():
         live &= np.isfinite(position).all(axis=1)
@@ -119,7 +130,12 @@ def _judged(picks: Picks, volume: Volume) -> _Column | None:
     if len(rows) > _RUNS * _RUN:
         rows = rows[np.linspace(0, len(rows) - _RUN, _RUNS, dtype=int)[:, None] + np.arange(_RUN)]
     sample = picks.only(rows.ravel())
-    if not rows.size or _numbers_the_traces(sample, volume):
+    if not rows.size:
+        return None
+    found = [p for f in sample.positions if (p := places_in(sample, f, volume)) is not None]
+    places = max(found, key=lambda p: count_inside(p, volume), default=np.empty((0, 2)))
+    steps = np.diff(places, axis=0)
+    if _numbers_the_rows(sample.z, steps) or _numbers_the_traces(sample.z, places, volume):
         return None
     z, (first, last) = (
         factor_to_axis(sample, volume.axis) * sample.z,
@@ -127,26 +143,30 @@ def _judged(picks: Picks, volume: Volume) -> _Column | None:
     )
     is_a_flag = is_whole(sample.z) and np.abs(sample.z).max() < _MOST_SECONDS
     has_one_sign = first < 0 or np.mean(z > 0) >= _MOST
-    bends = np.abs(np.diff(z, 2))
+    bends, sample_step = np.abs(np.diff(z, 2)), volume.axis.step * volume.refinement
     return _Column(
         picks,
         fits=bool(first <= np.median(z) <= last and has_one_sign and not is_a_flag),
         counts=is_a_count(sample.z, sample.positions.get("map")),
-        is_rough=bool(
-            bends.size and np.median(bends) > _ROUGH * volume.axis.step * volume.refinement
-        ),
+        is_rough=bool(bends.size and np.median(bends) > _ROUGH * sample_step),
+        is_dense=bool(steps.size and np.median(np.abs(steps).max(axis=1)) <= _DENSE),
+        is_constant=not np.ptp(z),
     )
 
 
-def _numbers_the_traces(picks: Picks, volume: Volume) -> bool:
-    found = [p for frame in picks.positions if (p := places_in(picks, frame, volume)) is not None]
+def _numbers_the_rows(values: Floats, steps: Floats) -> bool:
+    """Whether whole values always rise, even where the (n - 1, 2) steps turn to the next line."""
+    if len(steps) < _FEWEST_ROWS or not is_whole(values) or (np.diff(values) <= 0).any():
+        return False
+    return bool((steps @ np.median(steps, axis=0) < 0).any())
+
+
+def _numbers_the_traces(values: Floats, places: Floats, volume: Volume) -> bool:
+    inside, shape = are_inside(places, volume), volume.grid.traces.shape
+    cells = places[inside].round().astype(int).clip(0, np.subtract(shape, 1))
     along = (numbers_along(frame, volume) for frame in ALONG_A_LINE)
-    shape = volume.grid.traces.shape
     numberings = [numbers.reshape(shape) for numbers in along if numbers is not None]
-    for places in found:
-        inside = are_inside(places, volume)
-        cells = places[inside].round().astype(int).clip(0, np.subtract(shape, 1))
-        for numbers in (*numberings, *volume.grid.numbers_of_cells()):
-            if len(cells) > 1 and np.mean(numbers[*cells.T] == picks.z[inside]) >= _MOST:
-                return True
-    return False
+    return len(cells) > 1 and any(
+        np.mean(numbers[*cells.T] == values[inside]) >= _MOST
+        for numbers in (*numberings, *volume.grid.numbers_of_cells())
+    )

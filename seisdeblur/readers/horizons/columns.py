@@ -18,16 +18,17 @@ from seisdeblur.readers.tables.words import DATUMS, METRES, MILLISECONDS, UNITS,
 
 _TIMES, _DEPTHS = {"twt", "owt", "time"}, {"depth", "tvd"}
 _HEIGHTS = _TIMES | _DEPTHS | {"elevation"}
-# Words that only horizons use for positions. In a log, SP is a curve.
+# Whole titles that only horizons use for positions. In a log, SP is a curve.
 _POSITIONS = {
     "east": r"lon|long|longitude|cdpx",
-    "north": r"latitude|cdpy",
-    "line": r"(sub)?line(no|nr|num)?|track",
-    "trace": r"(trace|trc)(no|nr|num)?|traces",
-    "cdp": r"(cdp|cmp)(no|nr|num)?|ensemble",
-    "shot": r"(sp|shot|shotpoint)(no|nr|num)?|shotpt",
+    "north": r"lat|latitude|cdpy",
+    "line": r"(sub)?line",
+    "trace": r"trace|trc",
+    "cdp": r"cdp|cmp|ensemble",
+    "shot": r"sp|shot(point|pt)?",
     "count": r"count",
 }
+_NUMBER = r"(no|nr|num|number)?"
 # What may number the traces of a 2-D line under each title, the likeliest first.
 _NUMBERINGS: dict[str, tuple[Frame, ...]] = {
     "crossline": ("number",),
@@ -60,14 +61,12 @@ def read_columns(path: Path, domain: Domain) -> Picks:
     columns = [c for c in table.columns if c.is_numeric or _is_all_null(c)]
     roles = {role: column for column in reversed(columns) if (role := _role(column))}
     others = [column for column in columns if column.title and not _role(column)]
-    if roles or any(_HEIGHTS.intersection(column.words) for column in others):
-        heights = _z_columns(table, others, domain)
-        frames = _frames(table, roles, [c for c in columns if c not in heights])
+    if frames := _frames(table, roles, others):
+        placing = [column for each in frames.values() for column in each]
+        heights = _z_columns(table, [column for column in others if column not in placing], domain)
         readings = _titled(file, frames, heights)
     else:
-        _refuse_a_matrix(table, columns)
-        readings = untitled_readings(path, file.numbers(columns[:MOST_COLUMNS]))
-        readings = [_with_units(each, table, Column("", [])) for each in readings]
+        readings = _untitled(file, columns, domain)
     strays = [
         f"{path}: {line} has a word among its numbers, and is left out." for line in file.strays
     ]
@@ -85,15 +84,28 @@ def _titled(
     table, placing = file.head, list(dict.fromkeys(c for each in frames.values() for c in each))
     values = file.numbers(placing + heights)
     positions = {f: values[:, [placing.index(c) for c in each]] for f, each in frames.items()}
-    is_untitled = not any(map(_role, placing))
     readings = []
     for column, z in zip(heights, values[:, len(placing) :].T, strict=True):
-        picks = Picks(table.path, z, positions, is_untitled, column=column.title)
+        picks = Picks(table.path, z, positions, column=column.title)
         if _is_an_attribute(column):
             doubt = f"{table.path} is read from {column.title!r}, for want of a column of times."
             picks = replace(picks, warnings=(doubt,))
         readings.append(_with_units(picks, table, column))
     return readings
+
+
+def _untitled(file: LongTable, columns: list[Column], domain: Domain) -> list[Picks]:
+    """No titles place the picks, but one after the positions may still name the times."""
+    table = file.head
+    _refuse_a_matrix(table, columns)
+    columns = columns[:MOST_COLUMNS]
+    readings = untitled_readings(table.path, file.numbers(columns))
+    by_column = {columns[int(each.column) - 1]: each for each in readings}
+    named = [c for c in by_column if _HEIGHTS.intersection(c.words) and not _is_an_attribute(c)]
+    if not named:
+        return [_with_units(each, table, Column("", [])) for each in readings]
+    heights = _z_columns(table, named, domain)
+    return [_with_units(replace(by_column[z], column=z.title), table, z) for z in heights]
 
 
 def _is_all_null(column: Column) -> bool:
@@ -134,16 +146,16 @@ def _role(column: Column) -> str | None:
         return None
     if words[:2] == ("east", "line"):  # X-line
         return "crossline"
-    if column.title.strip().lower() == "lat":  # which is a datum in any longer title
-        return "north"
-    spelled = (r for w in words for r, pattern in _POSITIONS.items() if re.fullmatch(pattern, w))
-    return first_of(words, {"inline", "crossline", "east", "north"}) or next(spelled, None)
+    letters = re.sub(r"\(.*\)|[\W_]", "", column.title.lower()[:100])
+    spelled = (r for r, name in _POSITIONS.items() if re.fullmatch(f"({name}){_NUMBER}", letters))
+    named = first_of(words, {"inline", "crossline", "east", "north"})
+    return named or first_of(words, {"line", "trace", "cdp"}) or next(spelled, None)
 
 
 def _frames(
-    table: Table, roles: dict[str, Column], rest: list[Column]
+    table: Table, roles: dict[str, Column], others: list[Column]
 ) -> dict[Frame, list[Column]]:
-    """The columns of each frame. `rest` is all that hold numbers, other than z."""
+    """The columns of each frame. `others` are the titled columns that have no role."""
     inline = roles.get("inline") or roles.get("line")
     crossline = roles.get("crossline") or roles.get("trace") or roles.get("cdp")
     frames: dict[Frame, list[Column]] = {}
@@ -152,28 +164,19 @@ def _frames(
     if "east" in roles and "north" in roles:
         frames["map"] = [roles["east"], roles["north"]]
 
-    along = next((role for role in _NUMBERINGS if role in roles), None)
-    unknown = [c for c in rest if c.title and not (_role(c) or _is_an_attribute(c))]
-    if not frames and len(unknown) > 1:
-        unknown = [column for column in unknown if "index" not in column.words] or unknown
-    if not frames and len(unknown) == 1 and list(roles) in (["inline"], ["crossline"]):
-        frames["lines"] = [inline or unknown[0], crossline or unknown[0]]
-    if along and not (frames and along in ("inline", "crossline", "line")):
-        if not frames:
-            _refuse_several_lines(table)
-        frames |= {frame: [roles[along]] for frame in _NUMBERINGS[along]}
-    if frames:
-        return frames
+    # One unknown title between a line's and the time's is that of the other line.
+    likely = [c for c in others if not _is_an_attribute(c) and "index" not in c.words]
+    if list(roles) in (["inline"], ["crossline"]) and len(likely) == 2:
+        unknown, z = likely
+        if _HEIGHTS.intersection(z.words) and not _HEIGHTS.intersection(unknown.words):
+            frames["lines"] = [inline or unknown, crossline or unknown]
 
-    rest = [column for column in rest if column.title and not _is_an_attribute(column)] or rest
-    if len(rest) == 1:
-        return dict.fromkeys(ALONG_A_LINE, rest)
-    if len(rest) == 2:
-        return {"lines": rest, "map": rest}
-    raise SeisdeblurError(
-        f"{table.path}: has {table.describe()}, which do not say where the picks lie. Give two of "
-        "its columns the titles Inline and Crossline, or X and Y."
-    )
+    along = next((role for role in _NUMBERINGS if role in roles), None)
+    if along and not frames:
+        _refuse_several_lines(table)
+    if along and not (frames and along in ("inline", "crossline", "line")):
+        frames |= {frame: [roles[along]] for frame in _NUMBERINGS[along]}
+    return frames
 
 
 def _refuse_several_lines(table: Table) -> None:
@@ -194,11 +197,11 @@ def _is_an_attribute(column: Column) -> bool:
 def _z_columns(table: Table, columns: list[Column], domain: Domain) -> list[Column]:
     """By its title. A title that says nothing, such as the horizon's name, comes last.
 
-    There are two if Z stands beside a title such as "Peak time": either may be the horizon.
+    There are several if a title such as "Peak time" stands beside Z or a name.
     """
     own, other = (_TIMES, _DEPTHS) if domain == "time" else (_DEPTHS, _TIMES)
     columns = [c for c in columns if not {"derived", "index"}.intersection(c.words)]
-    likely = [column for column in columns if not _is_an_attribute(column)]
+    likely = [c for c in columns if not _is_an_attribute(c) and c.words != ("name",)]
     named, zs, others = (
         [column for column in likely if kind.intersection(column.words)]
         for kind in (own, {"elevation"}, other)
@@ -206,6 +209,7 @@ def _z_columns(table: Table, columns: list[Column], domain: Domain) -> list[Colu
     plain, plain_zs = ([c for c in kind if set(c.words) <= _PLAIN] for kind in (named, zs))
     if not plain and len(plain_zs) == 1 and named:
         two_way = [column for column in named if {"twt", "owt", "tvd"}.intersection(column.words)]
+        two_way = [column for column in two_way if "to" not in column.words]  # TWT to base
         is_z_surer = len(two_way) != 1 or (domain == "time" and first_of(zs[0].words, MILLISECONDS))
         return [*plain_zs, *named] if is_z_surer else [*two_way, *plain_zs]
     found = next(filter(None, [plain, named, plain_zs, zs, others, likely, columns]), [])
@@ -214,7 +218,8 @@ def _z_columns(table: Table, columns: list[Column], domain: Domain) -> list[Colu
             f"{table.path}: has {table.describe()}, of which {len(found) or 'none'} could be the "
             f"horizon. Keep one column with the title {domain}."
         )
-    return found
+    is_doubtful = found is named and not {"twt", "owt"}.intersection(found[0].words)
+    return found + [c for c in likely if is_doubtful and not _HEIGHTS.intersection(c.words)]
 
 
 def _with_units(picks: Picks, table: Table, z: Column) -> Picks:

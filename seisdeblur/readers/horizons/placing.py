@@ -75,6 +75,8 @@ def _along(
     frames = sorted(found, key=lambda frame: -counts[frame])
     if not frames or not counts[best := frames[0]]:
         return frames, []
+    if best == next(iter(picks.positions)) and best in ("cdp", "shot"):  # as its title says
+        return frames, []
     # Picks may run past the ends of the line, but a numbering that holds all of them is likelier.
     fewest = counts[best] if counts[best] == len(picks.z) else counts[best] / 2
     rivals = [

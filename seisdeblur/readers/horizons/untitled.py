@@ -30,7 +30,7 @@ def untitled_readings(path: Path, values: Floats) -> list[Picks]:
         )
     if width == 2:
         along = dict.fromkeys(ALONG_A_LINE, values[:, :1])
-        return [Picks(path, values[:, 1], along, is_untitled=True)]
+        return [Picks(path, values[:, 1], along, is_untitled=True, column=2)]
 
     with np.errstate(invalid="ignore"):  # nulls are infinite
         pairs, later = _layout(values)
@@ -89,7 +89,7 @@ def _starts_with_a_count(values: Floats) -> bool:
 def _is_sorted_grid(pair: Floats) -> bool:
     """Whether one column waits while the other runs on, as inlines wait for crosslines."""
     steps = np.diff(pair, axis=0)
-    return any(
+    return len(steps) > 0 and any(
         (slow >= 0).all() and np.array_equal(slow == 0, fast > 0) and 0 < np.mean(slow > 0) < 0.5
         for slow, fast in (steps.T, steps.T[::-1])
     )

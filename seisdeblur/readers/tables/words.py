@@ -32,6 +32,7 @@ _NAMES = {
     "north": r"northings?|north( south)?|n s|ns|n|d?y|utm ?[ny]|y(coord|off|offset|pos|loc)",
     "inline": r"in ?line|i ?line|inl|iln?",
     "crossline": r"cross ?line|xline|crl|xln?|cl",
+    "cdp": r"cdp|cmp",
     "amplitude": r"amplitudes?|ampl?|values?|wavelet",
     "index": r"index|idx|samples?|i|no|nr|number|station|level",
     "well": r"well ?(bore)?( ?name)?|(bore ?)?hole( ?id)?|uwi|api|wlb|br[øo]nn|bohrung|puits|pozo",
