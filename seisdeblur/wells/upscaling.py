@@ -8,8 +8,8 @@ over depth (Backus, 1962). With dz = v dt, its impedance is
 where t_i is the time that the wave spends in bed i.
 
 Such a mean over each sample still turns beds that are too thin for the samples into false thick
-ones. So what the means leave of ln(Z) is low-passed and added, which cancels those aliases. A log
-that is constant over each sample comes back as it is.
+ones. So the mean of ln(Z) in it is replaced by a low-pass, which keeps about as much as a mean does
+of what the samples can hold, and little of the rest.
 """
 
 import numpy as np
@@ -23,6 +23,7 @@ _PARTS = 8  # of a sample, in which the log is averaged first
 _LOBES = 2  # of the low-pass; more would ring further from a contact
 _HOLE = 2.5  # rows that lie this many times further apart than their neighbours have a hole between
 _NEIGHBOURS = 7
+_BLOCKED = 0.1  # change within samples over that between them. A ramp has 0.29, and rock more
 _LEAST_COVER = 0.25  # of a sample, which the log must fill
 
 
@@ -72,11 +73,18 @@ def _spans(places: Floats) -> Floats:
 def _backus(mass: Floats, compliance: Floats, cover: Floats) -> Floats:
     """(n_samples,), from the sums of Z t, of t / Z and of thickness in each part."""
     logged = cover > 1e-6
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
         means = np.sqrt(mass.sum(axis=1) / compliance.sum(axis=1))
         fine = np.where(logged, np.log(mass / compliance) / 2, 0)
-        level = (fine * cover).sum(axis=1, keepdims=True) / cover.sum(axis=1, keepdims=True)
-    left = np.where(logged, (fine - level) * cover, 0).ravel()
+        level = (fine * cover).sum(axis=1) / cover.sum(axis=1)
+        within = np.nansum((fine - level[:, None]) ** 2 * cover)
+        if within <= _BLOCKED**2 * np.nansum(np.diff(level) ** 2):
+            return np.asarray(means)  # it was upscaled to these samples already
+        return np.asarray(means * np.exp(_low_passed(fine * cover) / _low_passed(cover) - level))
+
+
+def _low_passed(parts: Floats) -> Floats:
+    """From (n_samples, _PARTS) to (n_samples,)."""
     distances = (np.arange(-_LOBES * _PARTS, _LOBES * _PARTS) + 0.5) / _PARTS
-    passed = ndimage.correlate1d(left, lanczos(distances, _LOBES), mode="constant")
-    return np.asarray(means * np.exp(passed[_PARTS // 2 :: _PARTS]))
+    passed = ndimage.correlate1d(parts.ravel(), lanczos(distances, _LOBES), mode="constant")
+    return passed[_PARTS // 2 :: _PARTS]

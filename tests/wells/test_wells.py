@@ -179,8 +179,8 @@ def test_field_well_seismic_and_inversion(shared, cli, no_figures):
         field / "f3-seismic.sgy",
     )
     metrics = read_json("out.metrics.json")
-    # The figure is of plain means in each sample, which dim the thin beds that the volume lacks.
-    assert metrics["wells"][0]["correlation_before"] == pytest.approx(0.650, abs=0.015)
+    # The figure is of plain means in each sample, which keep the aliases of thinner beds.
+    assert metrics["wells"][0]["correlation_before"] == pytest.approx(0.650, abs=0.01)
     assert (metrics["wells"][0]["best_shift"], metrics["seismic"]["polarity"]) == (-16, -1)
     cli(
         "invert",
