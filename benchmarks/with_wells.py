@@ -1,6 +1,6 @@
-"""What wells add: python benchmarks/with_wells.py [--model M] [--speed SIDE ...]
+"""What wells add: python benchmarks/with_wells.py [--model M] [TABLE ...] [--speed SIDE ...]
 
-It prints the tables of docs/evidence/use-wells.md.
+It prints the tables of docs/evidence/use-wells.md: gains, spoiled, horizons and invert.
 
 Gains are in dB, of impedance, at traces that lie at least 10 from every well. The constants of the
 method were chosen on other seeds of the same generators.
@@ -9,15 +9,16 @@ method were chosen on other seeds of the same generators.
 import argparse
 import logging
 import tempfile
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import lasio
 import numpy as np
 from cubes import SAMPLES, cost, write_cube
+from drilled import COUNTS, survey, swell
 from scipy import ndimage
-from surveys import FIELD, INVERSIONS, field_survey
 
+from seisdeblur.deblurring.between import Between
 from seisdeblur.deblurring.conditioning.logs import from_array
 from seisdeblur.deblurring.conditioning.operation import WithWells
 from seisdeblur.deblurring.network import running_networks
@@ -33,106 +34,13 @@ from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.models.file import load_model
-from seisdeblur.physics.statistics import BAND, rmse
-from seisdeblur.synthetic.layers import layered_earth
+from seisdeblur.physics.statistics import BAND
+from seisdeblur.readers.horizons.interval import Interval
 from seisdeblur.wells.crossing import Crossing
 from seisdeblur.wells.well import Well
 
-COUNTS = {"Earth models": 6, "Faulted logs": 6, "Lines of 30 samples": 9, "Cubes": 2}
-N_TRACES, N_SAMPLES = 200, 160
-
-
-@dataclass(frozen=True)
-class Drilled:
-    """`exact` and `flawed` logs are NaN except along the wells."""
-
-    truth: np.ndarray
-    blurred: np.ndarray
-    seismic: np.ndarray
-    exact: np.ndarray
-    flawed: np.ndarray
-
-    @property
-    def wells(self):
-        return np.isfinite(self.exact[..., 0])
-
-    @property
-    def far(self):
-        return ndimage.distance_transform_edt(~self.wells) >= 10
-
-    def gain(self, before, after, where):
-        truth = self.truth[where]
-        return 20 * np.log10(rmse(truth, before[where]) / rmse(truth, after[where]))
-
-
-def swell(rng, shape, widths):
-    """A smooth random field of unit variance."""
-    spectrum = np.fft.rfftn(rng.normal(size=[2 * n for n in shape]))
-    field = np.fft.irfftn(ndimage.fourier_gaussian(spectrum, widths, 2 * shape[-1]))
-    return field[*map(slice, shape)] / np.sqrt(np.mean(field**2))
-
-
-def logged_earth(rng, lateral, n_samples):
-    """Real logs that blend into each other sideways, folded, thickened and faulted."""
-    logs = [np.log(log[np.isfinite(log)]) for log in np.load(FIELD / "logs.npz").values()]
-    times, cells = np.arange(4 * n_samples), np.indices(lateral)[..., None]
-    relief = sum(
-        rng.uniform(10, 60) * np.sin(axis / rng.uniform(20, 60) + rng.uniform(0, 7))
-        for axis in cells
-    )
-    age = times + relief * (1 + rng.uniform(0, 0.6) * times / 800)
-    age += rng.uniform(0, 3) * swell(rng, age.shape, [*[25] * len(lateral), 30])
-    for _ in range(rng.integers(3)):
-        plane = rng.uniform(0.1, 0.9) * lateral[-1] + rng.normal(0, 0.08) * (times - times.mean())
-        strike = rng.normal(0, 0.5) * (cells[0] - lateral[0] / 2) * (len(lateral) - 1)
-        age += rng.uniform(-60, 60) * (cells[-1] > plane + strike)
-
-    def rock():
-        log = np.pad(logs[rng.integers(len(logs))], 400, "symmetric")
-        return np.interp(age + rng.uniform(400, len(log) - 1000), np.arange(len(log)), log)
-
-    sharp, change, length = rock(), rng.uniform(0.2, 0.9), rng.uniform(15, 60)
-    for _ in range(2):
-        other = rock()
-        other -= ndimage.gaussian_filter1d(other, 60)
-        sharp += change / 2**0.5 * swell(rng, age.shape, [*[length] * len(lateral), 40]) * other
-    return np.exp(sharp).reshape(*lateral, -1, 4).mean(axis=-1).astype(np.float32)
-
-
-def with_errors(rng, log):
-    """A log as it is in practice: mistied, noisy, drifting, and without its top and bottom.
-
-    The tie is off by 2 ms RMS. Rock that only the borehole sees adds half the RMS vertical step.
-    """
-    n, sharp = len(log), np.log(log.astype(float))
-    mistie = 0.35 * (rng.normal() + swell(rng, (n,), 25))
-    flawed = ndimage.map_coordinates(sharp, [np.arange(n) + mistie], mode="nearest")
-    flawed += np.diff(sharp).std() * (0.5 * swell(rng, (n,), 0.6) + 0.25 * swell(rng, (n,), 15))
-    flawed[: rng.integers(n // 6)] = flawed[n - rng.integers(n // 10) :] = np.nan
-    return np.exp(flawed)
-
-
-def drilled(rng, truth, method, count, window=slice(None)):
-    """A field-like survey with wells at random, one in each of `count` bands of crosslines."""
-    survey = field_survey(rng, method, truth, method)
-    truth, blurred, seismic = (a[..., window] for a in (truth, survey.blurred, survey.seismic))
-    exact, flawed = np.full((2, *truth.shape), np.nan, np.float32)
-    for band in range(count):
-        column = int((band + rng.uniform(0.1, 0.9)) * truth.shape[-2] / count)
-        cell = (*(rng.integers(n) for n in truth.shape[:-2]), column)
-        exact[cell], flawed[cell] = truth[cell], with_errors(rng, truth[cell])
-    return Drilled(truth, blurred, seismic, exact, flawed)
-
-
-def survey(kind, seed):
-    rng = np.random.default_rng([910, list(COUNTS).index(kind), seed])
-    method, count = INVERSIONS[seed % 3], rng.integers(3, 6)
-    if kind == "Earth models":
-        return drilled(rng, layered_earth(rng, N_TRACES, N_SAMPLES), method, count)
-    if kind == "Cubes":
-        return drilled(rng, logged_earth(rng, (40, 80), 96), method, count)
-    window = slice(65, 95) if kind == "Lines of 30 samples" else slice(None)
-    return drilled(rng, logged_earth(rng, (N_TRACES,), N_SAMPLES), method, count, window)
+FAULTED = ("Faulted logs", "Beyond a large fault", "Broken by faults")
+PLAIN = ("Earth models", "Faulted logs", "Lines of 30 samples", "Cubes")
 
 
 class Remembered(Deblur):
@@ -154,21 +62,88 @@ class Remembered(Deblur):
         outputs = {name: each[index] for name, each in zip(self.outputs, self.stored, strict=True)}
         yield block.core, outputs | {"null": outputs["null"] > 0}
 
-    def using(self, logs):
-        """The result, its standard deviation, and the use that was made of the wells."""
+    def using(self, logs, horizons=None, interval=None):
+        """The result, its standard deviation, and the operation that used the wells."""
         wells = from_array(ArrayVolume("logs", logs), self.survey.impedance)
-        operation = WithWells(self, self.survey, wells)
-        result, std = (x.reshape(logs.shape) for x in run_in_memory(operation, ["result", "std"]))
-        return result, std, operation.facts.wells
+        operation = WithWells(self, self.survey, wells, as_picks(horizons, self.volume), interval)
+        return *self.run(operation, interval), operation
+
+    def run(self, operation, interval):
+        if interval:
+            operation = Between(operation, self.survey.impedance, interval, ["result"], taper=True)
+        return [x.reshape(self.result.shape) for x in run_in_memory(operation, ["result", "std"])]
 
 
-def with_logs(case, unaided):
-    """A row of the first table. Its last two figures are of the flawed logs."""
-    row, far = [case.gain(case.blurred, unaided.result, case.far)], case.far
-    for logs in (case.exact, case.flawed):
-        result, std, use = unaided.using(logs)
-        row += [case.gain(unaided.result, result, far), use.left_out.gain_db if use.left_out else 0]
-    return [*row, np.mean((np.abs(result - case.truth) < BAND * std)[far]), len(use.unused)]
+@cache
+def surveys_of(kind):
+    return [survey(kind, seed) for seed in range(COUNTS[kind])]
+
+
+@cache
+def deblurred(kind, model):
+    return [(case, Remembered(case.blurred, load_model(model))) for case in surveys_of(kind)]
+
+
+def as_picks(horizons, volume):
+    if horizons is None:
+        return None
+    surfaces = horizons.reshape(-1, *volume.grid.traces.shape)
+    return lambda rows, columns: surfaces[:, rows, columns].T
+
+
+def mispicked(horizons):
+    """8 ms RMS off, by an error that wanders. A constant one would cancel between traces."""
+    errors = swell(np.random.default_rng(0), horizons.shape, [0, 15])
+    return (
+        horizons + 2 * (errors - errors.mean(axis=1, keepdims=True)) / errors.std(axis=1)[:, None]
+    )
+
+
+def claimed(operation):
+    errors = operation.facts.wells.left_out
+    return errors.gain_db if errors else np.nan
+
+
+def false_step(case, unaided, result):
+    """The largest step between traces, over 12 samples, beyond those of the truth and of the result
+    without wells nearby. It is in RMS steps down the truth: a fault of one sample has about 1."""
+
+    def steps(image):
+        squares = ndimage.uniform_filter1d(np.diff(np.log(image), axis=-2) ** 2, 12)
+        return np.sqrt(squares.clip(min=0))
+
+    known = ndimage.maximum_filter1d(np.maximum(steps(case.truth), steps(unaided)), 5, axis=-2)
+    return (steps(result) - known).max() / np.diff(np.log(case.truth)).std()
+
+
+def with_logs(case, unaided, logs):
+    result, std, operation = unaided.using(logs)
+    calibrated = unaided.result
+    if operation.used:
+        before, after = np.log(case.blurred), np.log(unaided.result)
+        calibrated = np.exp(after + operation.fit.filter.correction(before, after))
+    added = case.gain(unaided.result, result)
+    return {
+        "calibration": case.gain(unaided.result, calibrated),
+        "added": added,
+        "overstated": claimed(operation) - added,
+        "coverage": np.mean((np.abs(result - case.truth) < BAND * std)[case.scored]),
+        "step": false_step(case, unaided.result, result),
+        "refused": len(operation.facts.wells.unused),
+    }
+
+
+def overstated_between_horizons(case, unaided):
+    """With the two horizons as --top and --base."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("top.txt", "base.txt")]
+        for path, picks in zip(paths, case.horizons, strict=True):
+            rows = [f"{trace} {z}" for trace, z in enumerate(picks, 1) if z > 0]
+            path.write_text("\n".join(["trace z", *rows]))
+        interval = Interval(*paths, unaided.volume, Piece.of(unaided.volume))
+    result, _, operation = unaided.using(case.flawed, case.horizons, interval)
+    inside = interval.inside(np.arange(len(result))) & case.scored[:, None]
+    return claimed(operation) - case.gain(unaided.run(unaided, interval)[0], result, inside)
 
 
 def with_a_bad_log(case, unaided, elsewhere):
@@ -180,11 +155,11 @@ def with_a_bad_log(case, unaided, elsewhere):
     for log in (np.nan, np.r_[[np.nan] * 5, own[:-5]], foreign):
         logs[cell] = log
         results.append(unaided.using(logs)[0])
-    return [-case.gain(results[0], result, case.far) for result in results[1:]]
+    return [-case.gain(results[0], result) for result in results[1:]]
 
 
-def along_the_beds(case):
-    """The gain of `invert` over the same with a background along constant time."""
+def along_the_beds(case, guided):
+    """The gain of `invert` over a background along constant time, and what horizons add to it."""
     volume = ArrayVolume("seismic", case.seismic)
     seismic, n = Masked(volume, "relative"), volume.axis.n_samples
     cells = np.argwhere(case.wells.reshape(volume.grid.traces.shape))
@@ -200,11 +175,19 @@ def along_the_beds(case):
         weights = 1 / (((np.stack([rows, columns], 1)[:, None] - cells) ** 2).sum(axis=2) + 0.25)
         return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32) @ logs
 
-    models = flat, background.FromWells([Crossing.of(w, seismic, Piece.of(volume)) for w in wells])
+    def inverted(model):
+        operation = Invert(seismic, model, assumed, InvertRecipe("bayesian", None, None), n)
+        return run_in_memory(operation, ["result"])[0].reshape(case.truth.shape)
+
+    def followed(horizons=None):
+        crossings = [Crossing.of(well, seismic, Piece.of(volume)) for well in wells]
+        return inverted(background.FromWells(crossings, as_picks(horizons, volume)))
+
     assumed = calibration.AtWells(seismic, wells, range(n), None, None).calibration().assumed
-    recipe = InvertRecipe("bayesian", None, None)
-    results = [run_in_memory(Invert(seismic, m, assumed, recipe, n), ["result"])[0] for m in models]
-    return case.gain(*(result.reshape(case.truth.shape) for result in results), case.far)
+    result, added = followed(), [np.nan, np.nan]
+    if guided:
+        added = [case.gain(result, followed(h)) for h in (case.horizons, mispicked(case.horizons))]
+    return case.gain(inverted(flat), result), *added
 
 
 def print_table(titles, rows):
@@ -213,40 +196,76 @@ def print_table(titles, rows):
     print()
 
 
+def mean_and_worst(values, worst=np.nanmin):
+    if np.isnan(values).all():
+        return ""
+    return f"{np.nanmean(values):+.2f} ({worst(values):+.2f})"
+
+
 def print_gains(model):
-    gains, costs, inversions = {}, {}, {}
-    for kind, count in COUNTS.items():
-        cases = [survey(kind, seed) for seed in range(count)]
-        for index, case in enumerate(cases):
-            unaided = Remembered(case.blurred, model)
-            gains.setdefault(kind, []).append(with_logs(case, unaided))
-            elsewhere = cases[index - 1].exact[cases[index - 1].wells][0]
-            costs.setdefault(kind, []).append(with_a_bad_log(case, unaided, elsewhere))
-            if case.truth.shape[-1] > 30:  # too short for a wavelet
-                inversions.setdefault(kind, []).append(along_the_beds(case))
-    for table in (gains, costs, inversions):
-        table["All"] = [row for rows in table.values() for row in rows]
+    titles = ["Surveys", "Calibration adds (worst)", "With the kriging (worst)"]
+    titles += ["Overstated by (worst)", "90 % band holds", "False step (worst)", "Logs refused"]
+    for logs in ("exact", "flawed"):
+        rows = []
+        for kind in COUNTS:
+            found = [with_logs(c, u, getattr(c, logs)) for c, u in deblurred(kind, model)]
+            of = {key: np.array([each[key] for each in found]) for key in found[0]}
+            rows.append(
+                [
+                    f"{kind} ({len(found)})",
+                    mean_and_worst(of["calibration"]),
+                    mean_and_worst(of["added"]),
+                    mean_and_worst(of["overstated"], np.nanmax),
+                    f"{100 * of['coverage'].mean():.0f} %",
+                    f"{of['step'].mean():.2f} ({of['step'].max():.2f})",
+                    of["refused"].sum(),
+                ]
+            )
+        print(f"With {logs} logs:\n")
+        print_table(titles, rows)
 
-    def of_gains(rows):
-        means = [f"{mean:+.2f}" for mean in rows.mean(axis=0)]
-        worst, coverage, unused = rows[:, 3].min(), rows[:, 5].mean(), rows[:, 6].sum()
-        flawed = f"{means[3]} ({worst:+.2f})"
-        return len(rows), *means[:3], flawed, means[4], f"{100 * coverage:.0f} %", f"{unused:.0f}"
 
-    titles = ["Surveys", "Count", "Gain without wells", "Exact logs add", "Left-out figure"]
-    titles += ["Flawed logs add (worst)", "Left-out figure", "90 % band holds", "Good logs refused"]
-    print_table(titles, [(kind, *of_gains(np.array(rows))) for kind, rows in gains.items()])
-    print_table(
-        ["Surveys", "A log 20 ms late costs (worst)", "A log from elsewhere costs (worst)"],
-        [
-            (kind, *(f"{cost.mean():+.2f} ({cost.max():+.2f})" for cost in np.transpose(rows)))
-            for kind, rows in costs.items()
-        ],
-    )
-    print_table(
-        ["Surveys", "Gain of `invert` over a flat background (worst)"],
-        [(kind, f"{np.mean(rows):+.2f} ({min(rows):+.2f})") for kind, rows in inversions.items()],
-    )
+def print_spoiled(model):
+    rows = []
+    for kind in PLAIN:
+        pairs = deblurred(kind, model)
+        foreign = [case.exact[case.wells][0] for case, _ in pairs]
+        costs = [with_a_bad_log(*pair, foreign[index - 1]) for index, pair in enumerate(pairs)]
+        rows.append([kind, *(mean_and_worst(each, max) for each in np.transpose(costs))])
+    titles = ["Surveys", "A log 20 ms late costs (worst)", "A log from elsewhere costs (worst)"]
+    print_table(titles, rows)
+
+
+def print_horizons(model):
+    rows = []
+    for kind in FAULTED:
+        found = []
+        for case, unaided in deblurred(kind, model):
+            guides = None, case.horizons, mispicked(case.horizons)
+            none, *guided = (unaided.using(case.flawed, each)[0] for each in guides)
+            gains = [case.gain(none, each) for each in guided]
+            found.append([*gains, overstated_between_horizons(case, unaided)])
+        *gains, overstated = np.transpose(found)
+        rows.append([kind, *map(mean_and_worst, gains), mean_and_worst(overstated, np.nanmax)])
+    titles = ["Surveys", "True horizons add (worst)", "Horizons 8 ms off add (worst)"]
+    print_table([*titles, "Between them, overstated by (worst)"], rows)
+
+
+def print_invert(_):
+    rows = []
+    for kind in ("Earth models", *FAULTED, "Cubes"):
+        gains = [along_the_beds(case, kind in FAULTED) for case in surveys_of(kind)]
+        rows.append([kind, *map(mean_and_worst, np.transpose(gains))])
+    titles = ["Surveys", "Gain of `invert` over a flat background (worst)"]
+    print_table([*titles, "True horizons add (worst)", "Horizons 8 ms off add (worst)"], rows)
+
+
+TABLES = {
+    "gains": print_gains,
+    "spoiled": print_spoiled,
+    "horizons": print_horizons,
+    "invert": print_invert,
+}
 
 
 def write_wells(folder, source, count):
@@ -282,6 +301,7 @@ def print_speed(model, sides):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", default=TABLES, metavar="TABLE", help="default: all")
     parser.add_argument("--model", default="general")
     parser.add_argument("--speed", type=int, nargs="+", metavar="SIDE", help="time cubes instead")
     arguments = parser.parse_args()
@@ -290,4 +310,5 @@ if __name__ == "__main__":
         print_speed(arguments.model, arguments.speed)
     else:
         with running_networks():
-            print_gains(load_model(arguments.model))
+            for table in arguments.tables:
+                TABLES[table](arguments.model)

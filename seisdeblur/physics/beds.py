@@ -13,7 +13,7 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics import warping
-from seisdeblur.physics.confidence import confidence, likeness
+from seisdeblur.physics.confidence import confidence, credited, likeness
 from seisdeblur.physics.guides import Guide
 from seisdeblur.physics.resampling import coarsened
 
@@ -134,7 +134,7 @@ def _outwards(
     rings: Integers,
     parents: Integers,
 ) -> Floats:
-    """(2, n_nodes, n_knots): the shifts and their `likeness`.
+    """(2, n_nodes, n_knots): the shifts and their `credited` likeness.
 
     Only two rings of traces and the first traces are held at a time.
     """
@@ -142,7 +142,8 @@ def _outwards(
     origins = read(cells[before])
     inner = _to_match(origins)
     shifts = np.zeros((len(cells), warping.n_knots(inner.shape[1])), np.float32)
-    alike = np.ones_like(shifts)
+    alike, knots = np.ones_like(shifts), np.arange(shifts.shape[1])
+    least = alike[before]
     for ring in range(1, rings.max() + 1):
         own = np.flatnonzero(rings == ring)
         values, neighbours = read(cells[own]), before.searchsorted(parents[own].T)
@@ -159,8 +160,13 @@ def _outwards(
         expected = guide.corrected(np.median(guesses.reshape(*neighbours.shape, -1), axis=0))
         matched = warping.best_shifts(traces, _to_match(origins), expected, _MOST_THROW, _MATCH)
         shifts[own] = warping.smoothed_between_faults(matched)
+
         dead = np.isnan(traces).all(axis=1, keepdims=True)  # it hands on the last live trace
-        found = likeness(values, origins, shifts[own]) + guide.support(shifts[own])
+        found = likeness(values, origins, shifts[own])
+        met = knots + (shifts[own] - shifts[before[neighbours]]) / warping.SAMPLES_PER_KNOT
+        handed = [warping.interpolated(*each) for each in zip(least[neighbours], met, strict=True)]
+        least = np.minimum(np.median(handed, axis=0), np.where(dead, 1, found))
+        found = credited(found, least, guide.support(shifts[own]))
         alike[own] = np.where(dead, alike[parents[own, 0]], found)
         before, inner = own, np.where(dead, inner[neighbours[0]], traces)
     return np.stack([shifts, alike])

@@ -1,9 +1,10 @@
 """How sure it is that a bed was followed rightly, from 0 to 1.
 
 Warping always finds some match, so its shifts prove nothing. A bed is trusted as far as the trace,
-once shifted, is like the first trace. It is not trusted where the shifts jump, sideways or
-downwards: that is a fault or a skipped cycle, and a log that was carried across it would draw a
-step. Confidence changes slowly from trace to trace, so that its own edge draws none either.
+once shifted, is like the first trace; and it must be more like it if it was once lost on the way.
+It is not trusted where the shifts jump, sideways or downwards: that is a fault or a skipped cycle,
+and a log that was carried across it would draw a step. Confidence changes slowly from trace to
+trace, so that its own edge draws none either.
 
 Samples are those of the coarse grid, and values are held at the knots of `warping`.
 """
@@ -16,6 +17,8 @@ from seisdeblur.physics.warping import SAMPLES_PER_KNOT, at_samples, interpolate
 
 _SHORT, _LONG = 1.0, 4.0  # knots: a correlation is taken in the first, and averaged in the second
 _CHANCE, _SURE = 0.4, 0.65  # such correlations: of the usual wrong match, and the usual right one
+_LOST, _HELD = 0.25, 0.5  # the least such correlation on the way to a trace
+_DOUBT, _SUPPORT = 0.2, 0.2  # what it costs to have been lost, and what a horizon is worth
 _JUMP, _BEND = 2.0, 0.1  # samples between two nodes, and more for each trace between them
 _STRETCH = 4.0  # samples between two knots
 _FADE = 14.0  # traces in which confidence may go from 0 to 1
@@ -43,8 +46,14 @@ def likeness(traces: Floats, references: Floats, shifts: Floats) -> Floats:
     return np.asarray(total / (weight + 1e-3), np.float32)
 
 
+def credited(alike: Floats, least: Floats, support: Floats) -> Floats:
+    """The likeness that counts, given the least on the way there and the `Guide.support`."""
+    lost = ((_HELD - least) / (_HELD - _LOST)).clip(0, 1)
+    return np.asarray(alike - _DOUBT * lost * (1 - support) + _SUPPORT * support)
+
+
 def confidence(alike: Floats, shifts: Floats, rows: Integers, columns: Integers) -> Floats:
-    """From the `likeness` and shifts of a lattice. All are (len(rows), len(columns), n_knots)."""
+    """From a lattice's `credited` likeness and shifts. All are (rows, columns, n_knots)."""
     sure = ((alike - _CHANCE) / (_SURE - _CHANCE)).clip(0, 1)
     sure = np.minimum(sure, _unbroken(np.diff(shifts) / _STRETCH, axis=2))
     for axis, nodes in enumerate((rows, columns)):

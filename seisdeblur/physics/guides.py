@@ -16,7 +16,6 @@ from seisdeblur.arrays import Floats
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT
 
 _SLACK, _SLACK_GROWTH = 3.0, 0.1  # samples at a horizon, and more for each sample away from it
-_SUPPORT = 0.2  # what agreeing with a horizon is worth, in units of correlation
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,6 @@ class Guide:
         return np.where(np.abs(expected - self.shifts) > self.slack, self.shifts, expected)
 
     def support(self, shifts: Floats) -> Floats:
-        """What is added to the likeness of beds that lie where the horizons put them."""
+        """From 0 to 1: how far the horizons bear these shifts out. It is less away from them."""
         agreement = np.exp(-np.minimum(((shifts - self.shifts) / _SLACK) ** 2, 20))
-        return np.asarray(_SUPPORT * agreement * _SLACK / self.slack)
+        return np.asarray(agreement * _SLACK / self.slack)

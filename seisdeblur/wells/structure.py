@@ -15,6 +15,7 @@ from seisdeblur.wells.guides import middle_of
 
 NEAREST = 6
 """The most wells that bear on one trace."""
+_AT_THE_MIDDLE = 2  # traces: so near, a well has the beds of the trace at its middle
 _PROBES = 64  # along each axis, to find where a well is among the nearest
 
 
@@ -151,8 +152,14 @@ def _extents(
 
 
 def _from_the_path(beds: Beds, path: Integers, times: Floats) -> Beds:
-    """Shifts to the well's own times, from those to the vertical trace at its middle."""
+    """Shifts to the well's own times, from those to the vertical trace at its middle.
+
+    A bed is no surer than it is where the well meets it.
+    """
     own, own_confidence = (each[0] for each in beds.at(*path[:, None]))
+    lattice = beds.lattice
+    middle = [[lattice.rows[lattice.origin[0]]], [lattice.columns[lattice.origin[1]]]]
+    own_confidence[np.abs(path - middle).max(axis=0) <= _AT_THE_MIDDLE] = 1
     in_trace = np.maximum.accumulate(times + own)  # a well that runs along a bed gets no deeper
     shifts = beds.shifts - np.interp(times + beds.shifts, in_trace, own)
     sure = np.minimum(beds.confidence, np.interp(times + beds.shifts, in_trace, own_confidence))

@@ -10,7 +10,8 @@ well as filtering the result, and lets a window of samples equal the whole.
 
 The weights are the posterior mean, given log - m at the wells and a normal prior about doing
 nothing. Each well may also be a little late or early. That is its own error, so it is allowed for
-and then dropped.
+and then dropped. Wells in quiet rock say little of a loud bed, so the sum is held softly within
+three times its RMS at the wells.
 """
 
 from dataclasses import dataclass, replace
@@ -28,6 +29,7 @@ _WIDTH = 0.6 * np.log(_CENTRES[1] / _CENTRES[0])  # of a Gaussian in ln(frequenc
 _PADDING = 128  # coarse samples, within which the lowest band dies away
 _ALIKE = 5  # coarse samples of a log that count as one piece of evidence
 _MISTIE = 0.4  # coarse samples, RMS
+_MOST = 3  # times the correction's RMS at the wells
 
 # The prior's standard deviations: of each band alone, of all together, and of the strength.
 _EACH, _ALL, _STRENGTH = 0.35, 0.15, 0.4
@@ -40,19 +42,22 @@ _PRIOR = linalg.block_diag(_BANDS_PRIOR, _BANDS_PRIOR, [_STRENGTH**2])
 class Filter:
     """Attributes:
     weights: a, b and c in a row.
+    limit: the largest correction.
     factor: how many samples make one at the data's bandwidth.
     """
 
     weights: Floats
+    limit: float
     factor: int
 
     def correction(self, inputs: Floats, unaided: Floats) -> Floats:
         """For (n, n_samples) of whole traces. It is NaN wherever `unaided` is."""
         filtered = _filtered(inputs, self.weights[:-1], self.factor)
-        return np.asarray(filtered + np.float32(self.weights[-1]) * (unaided - inputs))
+        total = filtered + np.float32(self.weights[-1]) * (unaided - inputs)
+        return np.asarray(self.limit * np.tanh(total / self.limit))
 
     def halved(self) -> Self:
-        return replace(self, weights=self.weights / 2)
+        return replace(self, weights=self.weights / 2, limit=self.limit / 2)
 
     def phase_and_scale(self, inputs: Floats) -> tuple[float, float]:
         """The one rotation in degrees, and gain, that is most like it on these traces' steps."""
@@ -67,16 +72,20 @@ class Filter:
 
 @dataclass(frozen=True)
 class Evidence:
-    """Each well's part of the normal equations: (n_wells, n, n) and (n_wells, n)."""
+    """Each well's part of the normal equations: (n_wells, n, n) and (n_wells, n).
+
+    `moments` are (n_wells, n, n): the mean products of the n terms at each well.
+    """
 
     matrices: Floats
     vectors: Floats
+    moments: Floats
     factor: int
 
     @classmethod
     def of(cls, logs: Floats, inputs: Floats, unaided: Floats, factor: int) -> Self:
         """From (n_wells, n_samples) along the wells, NaN where there is nothing."""
-        matrices, vectors = [], []
+        matrices, vectors, moments = [], [], []
         for log, blurred, result in zip(logs, inputs, unaided, strict=True):
             known = ~np.isnan(log - result)
             bands = _filtered(blurred, np.eye(2 * len(_CENTRES)), factor)
@@ -88,12 +97,15 @@ class Evidence:
             mistied = matrix[:-1, -1] / (1 + matrix[-1, -1])
             matrices.append(matrix[:-1, :-1] - np.outer(mistied, matrix[-1, :-1]))
             vectors.append(vector[:-1] - mistied * vector[-1])
-        return cls(np.array(matrices), np.array(vectors), factor)
+            moments.append(terms[:-1] @ terms[:-1].T / len(wanted))
+        return cls(np.array(matrices), np.array(vectors), np.array(moments), factor)
 
     def fitted(self, shares: Floats) -> Filter:
         """`shares` are (n_wells,): how much each well counts, from 0 to 1."""
         matrix = np.linalg.inv(_PRIOR) + np.tensordot(shares, self.matrices, 1)
-        return Filter(np.linalg.solve(matrix, shares @ self.vectors), self.factor)
+        weights = np.linalg.solve(matrix, shares @ self.vectors)
+        power = np.average(self.moments @ weights @ weights, weights=shares)
+        return Filter(weights, _MOST * float(np.sqrt(power + 1e-20)), self.factor)
 
 
 def _filtered(traces: Floats, weights: Floats, factor: int) -> Floats:
