@@ -194,6 +194,11 @@ def test_a_second_reading_is_named(text, doubt):
     assert_read(text, doubt=doubt)
 
 
+def test_the_time_follows_a_trace_and_shot_point_that_the_volume_lacks():
+    text = rows("{x} {y} 10{col:02} 1{col:02}.5 {t}", LINE, plane)
+    assert_read(text, LINE, plane, "read from column 5, though column 3 or 4")
+
+
 def test_the_lines_of_another_survey_are_no_times():
     assert_read(rows("{x} {y} 2{row:02} {cdp} {t}", z=plane), z=plane)
 

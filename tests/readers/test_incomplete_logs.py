@@ -7,6 +7,7 @@ import pytest
 from earth import LEVELS, LOG_DEPTHS, assert_right, las, quantities, read, rows, write_cube
 from test_well_files import CURVES, SURVEYS, VALUES, shots, warnings_of
 
+from seisdeblur import SeisdeblurError
 from seisdeblur.readers.tables.reader import read_table
 
 SHORT = LEVELS[5:9]  # from 600 to 900 m, of a log from 400 to 1,200
@@ -111,3 +112,45 @@ TABLE = "MD (m),TVDSS (m),DT (us/m),RHOB (kg/m3)\n"
 def test_a_lost_column_or_row_is_named(files, doubt, volume):
     (warning,) = warnings_of(read(volume, kb=30, **files))
     assert doubt in warning
+
+
+def over_slowness(unit, factor):
+    values = zip(LOG_DEPTHS, quantities(LOG_DEPTHS)["ai"] / factor, strict=True)
+    return las(f"DEPT.M,AI.{unit}", "").rstrip() + "".join(f"\n{md} {ai}" for md, ai in values)
+
+
+TOPS = "~Tops_Definition\nTOPN. :\nTOPT.M :\n~Tops_Data | Tops_Definition\nA 800\n"
+RESISTIVE = las(CURVES + ",RS.OHMM,RD.OHMM,RX.OHMM", VALUES + " 4.125 5.5 6.5")
+EXPORTS = {
+    "kg/m3/us/m": over_slowness("kg/m3/us/m", 1e6),
+    "g/cc/us/ft": over_slowness("(g/cc)/(us/ft)", 0.3048e9),
+    "the same title, multiplied out": over_slowness("g/cc/us/ft", 304.8),
+    "tops before ~ASCII": las(CURVES, VALUES).replace("~ASCII", TOPS + "~ASCII"),
+    "tops before ~Log_Data": las(CURVES, VALUES)
+    .replace("~Curve", "~Log_Definition")
+    .replace("~ASCII", TOPS + "~Log_Data"),
+    "two run together": RESISTIVE.replace("4.125 5.5", "4.12520000.5", 3),
+    "three run together": RESISTIVE.replace("4.125 5.5 6.5", "4.12520000.520000.5", 3),
+    "stars": RESISTIVE.replace("4.125 5.5", "4.125*******", 3),
+    "a shear tool": las("DEPT.M,DT.US/M : Compressional from shear imager,RHOB.K/M3", VALUES),
+}
+
+
+@pytest.mark.parametrize("form", EXPORTS)
+def test_logs_as_programs_export_them(form, volume):
+    well = read(volume, EXPORTS[form])
+    assert_right(well)
+    assert not warnings_of(well)
+
+
+def test_values_that_run_together_in_a_used_curve_are_left_out(volume):
+    well = read(volume, RESISTIVE.replace(" 4.125", "20000.125", 2))
+    assert np.isnan(well.log).sum() == 2
+    assert "RHOB is no number at 2 samples" in warnings_of(well)[0]
+
+
+def test_a_sonic_that_is_described_as_shear_is_named(volume):
+    log = las("DEPT.M,DT.US/M : ShearSonic,RHOB.K/M3", VALUES)
+    with pytest.raises(SeisdeblurError, match=r"DT is passed over.* shear"):
+        read(volume, log)
+    assert_right(read(volume, log, sonic="DT"))

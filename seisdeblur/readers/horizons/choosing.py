@@ -43,6 +43,7 @@ class _Column:
     is_rough: whether it jumps from row to row, as amplitudes do. So do picks that are far apart.
     is_dense: whether its rows are neighbouring traces.
     is_constant: whether it has one value.
+    steps_by_one: whether it does so in every row.
     """
 
     picks: Picks
@@ -51,6 +52,7 @@ class _Column:
     is_rough: bool
     is_dense: bool
     is_constant: bool
+    steps_by_one: bool
 
     @property
     def is_like_a_horizon(self) -> bool:
@@ -92,6 +94,9 @@ def _untitled(picks: Picks, columns: list[_Column]) -> list[_Column]:
         counts = _without_lines(picks, counts)
     if first and first[0].is_like_a_horizon:
         return [*first, *counts, *(column for column in later if column.is_like_a_horizon)]
+
+    if end >= 3 and columns[0].steps_by_one and columns[2] in counts:  # trace, shot point, a plane
+        return [columns[2], *(column for column in counts if column is not columns[2])]
 
     possible = [*counts, *(c for c in later if c.fits and not c.is_rough)]
     for column in first:
@@ -151,6 +156,7 @@ def _judged(picks: Picks, volume: Volume) -> _Column | None:
         is_rough=bool(bends.size and np.median(bends) > _ROUGH * sample_step),
         is_dense=bool(steps.size and np.median(np.abs(steps).max(axis=1)) <= _DENSE),
         is_constant=not np.ptp(z),
+        steps_by_one=is_whole(sample.z) and bool((np.abs(np.diff(sample.z)) == 1).all()),
     )
 
 

@@ -21,7 +21,11 @@ _CURVES = re.compile(r"\w+_definition|c(?![a-z]*_(data|param))")
 _DATA = re.compile(r"\w+_data|a(?![a-z]*_(def|param))")
 # MNEM.UNIT VALUE : DESCRIPTION, where a mnemonic may end in a run's number: DT.1.US/F or DT:2.US/F
 _ITEM = re.compile(r"\s*([^.:]*(?:[.:]\d+(?=\s*\.))?)\s*(?:\.([^\s:]*))?(.*)")
-_RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d)")  # 123.45-999.25, where a column overflowed
+# Where a column overflowed: 123.45-999.25, 123.45****** or 4.1252000.5
+_RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d|\*)|(?<=\*)(?=-?\d)")
+_UNPARTED = re.compile(
+    r"(?!\d\d?\.\d\d?\.\d+$)-?\d+(\.\d+(E[+-]\d+)?){2,}", re.IGNORECASE
+)  # no date
 _NAMES_OF_A_WELL = ("WELL", "WN", "UWI", "API")
 MAX_RUNS = 20
 _END_MARK = re.compile(r"\W*(end|eof|eod)\b", re.IGNORECASE)
@@ -64,7 +68,7 @@ def read_las(path: Path, lines: list[Line], topic: str) -> Table:
 
 
 def _blocks(sections: list[_Section]) -> list[tuple[str, _Section, _Section]]:
-    """The subject, curves and data of each block. Its curves are those it names, or the last."""
+    """The subject, curves and data of each block. Its curves are the last of its name or kind."""
     blocks = []
     definitions: list[_Section] = []
     for section in sections:
@@ -72,9 +76,17 @@ def _blocks(sections: list[_Section]) -> list[tuple[str, _Section, _Section]]:
             definitions.append(section)
         elif _DATA.match(section.title) and definitions and (rows := _rows_only(section.lines)):
             named = [d for d in definitions if d.title == section.title.partition("|")[2].strip()]
-            subject = section.title.partition("_data")[0] if "_data" in section.title else "log"
-            blocks.append((subject, (named or definitions)[-1], _Section(section.title, rows)))
+            subject = _subject(section, "_data")
+            alike = [d for d in definitions if _subject(d, "_definition") == subject]
+            curves = (named or alike or definitions)[-1]
+            blocks.append((subject, curves, _Section(section.title, rows)))
     return blocks
+
+
+def _subject(section: _Section, kind: str) -> str:
+    """~Tops_Data is about tops, and ~Curve and ~ASCII about logs."""
+    title = section.title.partition("|")[0]
+    return title.partition(kind)[0] if kind in title else "log"
 
 
 def _rows_only(lines: list[Line]) -> list[Line]:
@@ -188,8 +200,16 @@ def _fits(text: str, separator: str, n_curves: int) -> bool:
 def _cells(text: str, separator: str, n_curves: int) -> list[str]:
     cells = text.split() if separator == SPACES and '"' not in text else split(text, separator)
     if len(cells) != n_curves and separator == SPACES:
-        return split(_RUN_TOGETHER.sub(" ", text.partition(" #")[0]), SPACES)
+        cells = split(_RUN_TOGETHER.sub(" ", text.partition(" #")[0]), SPACES)
+        return (
+            [part for cell in cells for part in _parted(cell)] if len(cells) < n_curves else cells
+        )
     return cells[:n_curves] if not any(cells[n_curves:]) else cells
+
+
+def _parted(cell: str) -> list[str]:
+    """4.1252000.5 is two values, and nothing says where one ends. Each gets the whole, as text."""
+    return [cell] * cell.count(".") if _UNPARTED.fullmatch(cell) else [cell]
 
 
 def _stacked(path: Path, runs: list[Table]) -> list[Column]:

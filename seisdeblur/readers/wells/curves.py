@@ -8,6 +8,7 @@ import numpy as np
 from seisdeblur.arrays import Floats
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.io.units import FOOT
+from seisdeblur.readers.tables.cells import is_text
 from seisdeblur.readers.tables.table import Column, Table
 from seisdeblur.readers.wells.notes import settle, warn
 
@@ -40,11 +41,17 @@ class Quantity:
     possible: tuple[float, float]
 
 
+_PER_MICROSECOND = r".*/\W*[u\xb5\u03bc]s(ec)?\W?"
 IMPEDANCE = Quantity(
     "impedance",
     "AI|IMP|IP|ZP|PI|P_?IMP(EDANCE)?|AIMP|IMPEDANCE|AC(OUSTIC)?_?IMP(EDANCE)?",
     r"(acoustic|p.?(wave)?).impedance",
     {
+        # Density over slowness, as OpendTect writes it.
+        "(kg/m³)/(µs/ft)": Unit(rf"kg{_PER_MICROSECOND}f", 1e6 * FOOT),
+        "(kg/m³)/(µs/m)": Unit(rf"kg{_PER_MICROSECOND}m", 1e6),
+        "(g/cm³)/(µs/ft)": Unit(rf"g{_PER_MICROSECOND}f", 1e9 * FOOT),
+        "(g/cm³)/(µs/m)": Unit(rf"g{_PER_MICROSECOND}m", 1e9),
         "(ft/s)(kg/m³)": Unit(r"kg.*f(ee)?t|f(ee)?t.*kg", FOOT),
         "(km/s)(kg/m³)": Unit(r"kg.*km/s|km/s.*kg", 1e3),
         "kg/m²/s": Unit(r"kg|^\W*pa|^rayl", 1),
@@ -82,6 +89,7 @@ DENSITY = Quantity(
 )
 # Believed when stated, but never guessed.
 _RARE_UNITS = ("(ft/s)(kg/m³)", "(km/s)(kg/m³)", "s/m", "kft/s", "lb/ft³")
+_OVER_SLOWNESS = tuple(unit for unit in IMPEDANCE.units if "µs" in unit)
 
 # Parts of a mnemonic or description that make it another quantity: DT_SHEAR, AI_REL, RHO_MA.
 _OTHER_PARTS = re.compile(
@@ -111,11 +119,23 @@ def _name_and_unit(column: Column) -> tuple[str, str]:
     return split[1], split[2].strip(" ()[]")
 
 
+def _is_described_as_shear(column: Column) -> bool:
+    """ "Compressional, from the dipole shear imager" is not."""
+    said = column.description.lower()
+    return "shear" in said and not re.search(r"compress|\bp.?wave", said.partition("shear")[0])
+
+
+def shear_curves(table: Table) -> list[Column]:
+    """Those that their name or their description shows to be a shear sonic."""
+    named = (c for c in table.columns if re.match(r"DTS|DT_?SH|V_?S", c.title.upper()))
+    return list(dict.fromkeys([*named, *filter(_is_described_as_shear, table.columns)]))
+
+
 def _rank(column: Column, quantity: Quantity) -> int | None:
     name, unit = _name_and_unit(column)
     name = re.sub(r"[\W_]+", "_", name.upper()).strip("_")
     if re.fullmatch(rf"({quantity.mnemonics}){_RUN}", name):
-        return None if "shear" in column.description.lower() else PLAIN
+        return None if _is_described_as_shear(column) else PLAIN
     parts = re.findall(r"[A-Z]+", f"{name} {column.description.upper()}")
     if any(map(_OTHER_PARTS.fullmatch, parts)) or re.search(r"(^|_)(DTS|DRHO|VS)", name):
         return None
@@ -129,8 +149,11 @@ def _rank(column: Column, quantity: Quantity) -> int | None:
 
 
 def _stated_unit(unit: str, quantity: Quantity) -> str | None:
-    spelled = (name for name, u in quantity.units.items() if re.search(u.pattern, unit.lower()))
-    return next(spelled, None)
+    return next(iter(_spelled(unit, quantity)), None)
+
+
+def _spelled(unit: str, quantity: Quantity) -> list[str]:
+    return [name for name, u in quantity.units.items() if re.search(u.pattern, unit.lower())]
 
 
 def read_curve(
@@ -190,6 +213,12 @@ def _in_si_units(
 ) -> Floats:
     """The curve in SI units, with NaN at nulls and at values that no rock has."""
     values = table.numbers(column, strict=False)
+    spoilt = [
+        row for row in np.flatnonzero(np.isnan(values)).tolist() if is_text(column.cells[row])
+    ]
+    if spoilt:
+        where = f"{len(spoilt):,} samples, from {table.rows[spoilt[0]]} on"
+        warn(notes, table.path, f"{column.title} is no number at {where}. They are left out")
     values[~(values > 0)] = np.nan
     median = np.nanmedian(values, keepdims=True)
     name, written = _name_and_unit(column)
@@ -199,8 +228,11 @@ def _in_si_units(
         low, high = quantity.usual
         return bool(low <= quantity.units[unit].convert(median)[0] <= high)
 
-    common = [unit for unit in quantity.units if unit not in _RARE_UNITS]
+    common = [unit for unit in quantity.units if unit not in _RARE_UNITS + _OVER_SLOWNESS]
     fitting = list(filter(fits, [stated] if stated else common))
+    if not fitting and stated in _OVER_SLOWNESS and not told:  # it may have been multiplied out
+        fitting = [unit for unit in _spelled(written, quantity) if unit not in _OVER_SLOWNESS][:1]
+        fitting = list(filter(fits, fitting))
     if not fitting and quantity is DENSITY and not told:  # its units differ by too much to doubt
         fitting = [unit for unit in ("kg/m³", "g/cm³") if fits(unit)]
         for unit in fitting:

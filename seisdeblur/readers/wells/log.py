@@ -11,7 +11,15 @@ from seisdeblur.physics.rock import gardner_density
 from seisdeblur.readers.tables.reader import read_table
 from seisdeblur.readers.tables.table import Column, Table
 from seisdeblur.readers.tables.words import METRES, first_of
-from seisdeblur.readers.wells.curves import DENSITY, IMPEDANCE, PLAIN, SONIC, candidates, read_curve
+from seisdeblur.readers.wells.curves import (
+    DENSITY,
+    IMPEDANCE,
+    PLAIN,
+    SONIC,
+    candidates,
+    read_curve,
+    shear_curves,
+)
 from seisdeblur.readers.wells.depths import (
     DEPTH_WORDS,
     LENGTHS,
@@ -187,10 +195,14 @@ def _impedance_and_slowness(
     slowness = read_curve(table, SONIC, entry.sonic, positions, notes)
     density = read_curve(table, DENSITY, entry.density, positions, notes)
     if slowness is None:
+        shear = " and ".join(column.title for column in shear_curves(table))
+        passed_over = f" {shear} is passed over, as its name or description says shear." * bool(
+            shear
+        )
         raise SeisdeblurError(
             f"{table.path}: has no impedance (AI), and no sonic with values, among "
-            f"{table.describe()}. Name the curves in the columns impedance, or sonic and density, "
-            "of the table of wells."
+            f"{table.describe()}.{passed_over} Name the curves in the columns impedance, or sonic "
+            "and density, of the table of wells."
         )
     if density is None:
         density = gardner_density(1 / slowness)
