@@ -100,7 +100,8 @@ def test_logs_do_not_run_on_beyond_a_large_fault():
 
 
 def test_logs_cost_nothing_among_narrow_channels():
-    truth, blurred = imaged(patches(2, width=1.5))
+    sharp = patches(2, width=1.5)
+    truth, blurred = impedance(sharp), impedance(ndimage.gaussian_filter1d(sharp, 0.5))
     far = np.r_[0:20, 50:80]
     assert gain(truth[far], blurred[far], carried(blurred, logged(truth, 35))[far]) > 0
 
