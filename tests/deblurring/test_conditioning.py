@@ -118,6 +118,19 @@ def test_horizons_lead_the_logs_across_a_large_fault(error, cli, no_figures):
     assert gain(truth[beyond], blurred[beyond], read_segy("out.sgy")[0][beyond]) > 5
 
 
+def test_horizons_guide_realisations_and_on_a_finer_grid(cli, no_figures):
+    truth, blurred = earth(LARGE_FAULT)
+    _, *command = write_survey(truth, blurred, {"A": (0, 3), "B": (0, 35)})
+    command += ["--horizon", write_horizon("h.txt", 75 - LARGE_FAULT)]
+    cli("apply", *command, "out.sgy", "--refine", 2)
+    beyond = np.s_[60:, 10:60]
+    assert gain(truth[beyond], blurred[beyond], read_segy("out.sgy")[0, :, ::2][beyond]) > 3
+    for folder, words in (("guided", command), ("none", command[:-2])):
+        cli("simulate", *words, folder, "--count", 1)
+    none, guided = (read_segy(f"{name}/realisation-001.sgy")[0] for name in ("none", "guided"))
+    assert gain(truth[beyond], none[beyond], guided[beyond]) > 1
+
+
 def test_top_and_base_guide_too(cli, no_figures):
     truth, blurred = earth(LARGE_FAULT)
     command = write_survey(truth, blurred, {"A": (0, 3), "B": (0, 35)})
