@@ -191,7 +191,7 @@ def test_a_full_disk_is_named_before_and_during_the_run(
     np.testing.assert_array_equal(read_segy("out.sgy"), deblur(cube))
 
 
-SMALL_BLOCKS = 230_400  # values, for cores of 20 x 20 traces of 48 samples
+SMALL_BLOCKS = 1  # so they are as small as their halo allows
 KILLED_MIDWAY = f"""
 import os, sys
 from seisdeblur.cli import console, main
