@@ -406,6 +406,18 @@ def test_surveys_that_leave_a_doubt(text, doubt, volume):
     assert doubt in warnings_of(well)[0]
 
 
+@pytest.mark.parametrize("first", [0, 7, 14])
+@pytest.mark.parametrize("vertical", ["{z}", "{ss}"])
+def test_positions_alone_may_start_down_the_hole(vertical, first, volume):
+    deviation = survey("X Y Z", "{x} {y} " + vertical, STATIONS[first:])
+    checkshot = "TVDSS TWT\n" + rows("{ss} {twt}", LEVELS, deviated=True)
+    well = read(volume, checkshot=checkshot, deviation=deviation)
+    true_times = quantities(LOG_DEPTHS, deviated=True)["twt"]
+    np.testing.assert_allclose(well.positions, true_times, atol=12)  # the hole above is not plumb
+    (warning,) = warnings_of(well)
+    assert ("taken as vertical" in warning) == (first > 0)
+
+
 @pytest.mark.parametrize(
     ("curves", "template"),
     [("TVDSS.M", "{ss}"), ("TWT.MS", "{twt}"), ("DEPT.F", "{md_ft}")],

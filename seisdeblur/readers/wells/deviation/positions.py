@@ -50,6 +50,9 @@ def from_positions(
         if kind_of(table, vertical).datum != "rig":
             top = top + bushing.metres if bushing else 0
         along = length(map_unit) + max(top, 0)
-        warn(notes, table.path, "has no measured depth, so that is counted along its points")
+        doubt = "has no measured depth, so that is counted along its points"
+        if top > AT_SURFACE:
+            doubt += f", and the hole is taken as vertical down to the first, at {top:,.0f} m"
+        warn(notes, table.path, doubt)
     notes.append(f"deviation survey as positions, with depths in {unit} and x and y in {map_unit}")
     return WellPath(along, np.vstack([offsets * METRES[map_unit], down + along[0]]))

@@ -98,7 +98,8 @@ def _first_depths(table: Table, columns: SurveyColumns, unit: str) -> dict[str, 
     """The metres by which the first station lies below each datum, by the best column of each."""
     depths: dict[str, float] = {}
     for column in columns.vertical:
-        if (ends := end_values(table, columns.depth, [column])) is not None:
+        ends = end_values(table, columns.depth, [column], as_listed=not columns.measured)
+        if ends is not None:
             first, last = ends[1] * metres_in(column, unit)
             is_elevation = last < first
             depths.setdefault(kind_of(table, column).datum, -first if is_elevation else first)

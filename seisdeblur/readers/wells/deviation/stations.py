@@ -41,11 +41,18 @@ def _interleave(depths: Floats) -> bool:
     return len(np.setdiff1d(among, before)) > 2
 
 
-def end_values(table: Table, measured: Column, others: list[Column]) -> Floats | None:
-    """(1 + n_others, 2): the values of these columns at the top and bottom stations with all."""
-    rows = np.array([table.numbers(column, strict=False) for column in [measured, *others]])
+def end_values(
+    table: Table, depth: Column, others: list[Column], as_listed: bool = False
+) -> Floats | None:
+    """(1 + n_others, 2): the values of these columns at the top and bottom stations with all.
+
+    `as_listed` takes the first and last rows, for a `depth` that may be an elevation, and fall.
+    """
+    rows = np.array([table.numbers(column, strict=False) for column in [depth, *others]])
     rows = rows[:, np.isfinite(rows).all(axis=0)]
-    return rows[:, [rows[0].argmin(), rows[0].argmax()]] if rows.shape[1] else None
+    if not rows.shape[1]:
+        return None
+    return rows[:, [0, -1] if as_listed else [rows[0].argmin(), rows[0].argmax()]]
 
 
 def metres_in(column: Column, unit: str) -> float:
