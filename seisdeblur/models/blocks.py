@@ -42,7 +42,13 @@ def _convolved(convolution: nn.Conv2d, features: Tensor) -> Tensor:
 
 def _sum_and_difference(halves: Halves) -> Halves:
     """From even and odd to a pair that swaps when the input changes sign, and back again."""
-    return [halves[0] + halves[1], halves[0] - halves[1]]
+    first, second = halves
+    return [first + second, torch.sub(first, second, out=_spent(first))]
+
+
+def _spent(features: Tensor) -> Tensor | None:
+    """Where to put a result, over features that are not used again. Fresh memory is slower."""
+    return None if features.requires_grad else features
 
 
 class Block(nn.Module):
@@ -134,7 +140,7 @@ def _received(own: Tensor, messages: Sides, opposite: Sides | None = None) -> li
         if opposite:
             first += opposite[axis][1]
             second += opposite[axis][0]
-        sums.append(_rectified(first) + _rectified(second))
+        sums.append(torch.add(_rectified(first), _rectified(second), out=_spent(first)))
     return sums
 
 
