@@ -1,6 +1,7 @@
 """Opening inputs and replacing outputs safely."""
 
 import codecs
+import glob
 import logging
 import os
 import shutil
@@ -89,6 +90,12 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         temporary.replace(path)
     finally:
+        temporary.unlink(missing_ok=True)
+
+
+def remove_temporaries(path: Path) -> None:
+    """Those that `replacing` left when its process was killed."""
+    for temporary in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.tmp"):
         temporary.unlink(missing_ok=True)
 
 

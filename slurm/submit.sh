@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Submitting jobs. pipeline.sh and apply.sh source this, after setting `here` to this folder.
+# Submitting jobs. The other scripts source this, after setting `here` to this folder.
 
 # shellcheck source=slurm/site.sh
 source "${here:?}/site.sh"
@@ -69,9 +69,19 @@ submit() {
 
 # check_volumes IN OUT [OPTION...]: fail now, and not after hours in the queue.
 check_volumes() {
-    [[ -f $1 ]] || die "$1: no such file. Check the path."
+    check_input "$1"
     [[ -d $(dirname -- "$2") ]] || die "$2: its folder does not exist. Create it first."
-    [[ ! -e $2 || " ${*:3} " == *" --overwrite "* ]] || die "$2: already exists. Add --overwrite, or choose another output."
+    check_output "${@:2}"
+}
+
+check_input() {
+    [[ -f $1 ]] || die "$1: no such file. Check the path."
+}
+
+# check_output OUT [OPTION...]: an output with a receipt lacks only its report, so its run may go on.
+check_output() {
+    [[ ! -e $1 || -f $1.work/whole.receipt.npz || " ${*:2} " == *" --overwrite "* ]] ||
+        die "$1: already exists. Add --overwrite, or choose another output."
 }
 
 # submit_apply IN OUT [OPTION...]: the shards, and then the job that joins them and reports.

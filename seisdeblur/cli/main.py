@@ -1,5 +1,6 @@
 """The `seisdeblur` command."""
 
+import errno
 import sys
 from concurrent.futures import BrokenExecutor
 from typing import Annotated
@@ -52,6 +53,11 @@ def main() -> None:
         message = (
             f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
         )
+        if error.errno == errno.EMFILE:
+            message = (
+                "Too many files are open. Raise the limit, as with `ulimit -n 4096`, and run the "
+                "same command."
+            )
     except MemoryError:
         message = "Out of memory. Lower --memory, or ask the cluster for more."
     except BrokenExecutor:

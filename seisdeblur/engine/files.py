@@ -1,7 +1,7 @@
 """Running an operation from file to file: whole or as a shard, fresh or resumed, and merging.
 
 Everything unfinished lies in the work folder or under a `.partial` name, and the targets get their
-names only when all is done.
+names only when all is done. The job then describes them, and discards the journal.
 """
 
 import logging
@@ -18,15 +18,16 @@ import numpy as np
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.engine import stamps
-from seisdeblur.engine.delivery import deliver, require_own
+from seisdeblur.engine.delivery import Delivery
 from seisdeblur.engine.journal import Journal, State
 from seisdeblur.engine.operation import Operation
 from seisdeblur.engine.plan import chunks, shard_of
 from seisdeblur.engine.recipe import Recipe
 from seisdeblur.engine.stream import Stream, block_shapes, count_threads, release_memory
-from seisdeblur.engine.task import Finished, Run, Task
+from seisdeblur.engine.task import Findings, Finished, Run, Task
 from seisdeblur.errors import SeisdeblurError
-from seisdeblur.io.outputs import finished_output, output_store, output_warnings
+from seisdeblur.files import claim_output
+from seisdeblur.io.outputs import output_store, output_warnings, partial_path
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.stores import FileStore, NpyStore, Store
 from seisdeblur.records import plain
@@ -41,10 +42,14 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
     """Go on from where the same recipe last stopped, or start. A shard returns None."""
     threads, journal = count_threads(operation, run.memory_mb), Journal(task.target, run.shard)
     outputs = _partial_outputs(task)  # a shard too refuses what its merge could not write
-    if run.shard:
-        outputs = _shard_outputs(task, run.shard)
+    recipe = task.recipe(operation.recipe)
     with _claimed(task, run.shard):
-        work = _resumed_or_fresh(operation, task, journal, outputs)
+        if delivery := Delivery.resumed(task, outputs, recipe):
+            return None if run.shard else delivery.complete(run.overwrite)
+        _require_free_names(task, run)
+        if run.shard:
+            outputs = _shard_outputs(task, run.shard)
+        work = _resumed_or_fresh(operation, task, recipe, journal, outputs)
         state, sums = work.state, Counter[str](work.state.sums)
         state.facts = _distinct([*state.facts, plain(operation.facts)])
         traces = [0, *accumulate(core.n_cells for core in work.stream.cores)]
@@ -62,15 +67,22 @@ def run_to_files(operation: Operation, task: Task, run: Run) -> Finished | None:
                     saved = work.save()
                 run.progress(traces[state.done], traces[-1])
         release_memory()
-        return None if run.shard else _finish(task, outputs, state.stamp, {journal: state})
+        if run.shard:
+            return None
+        findings = _findings(task, {journal: state})
+        return Delivery.begun(task, outputs, recipe, state.stamp, findings).complete(run.overwrite)
 
 
 def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
     """Check that every shard is complete and of the operation's recipe, and join them."""
     shards = [Shard(index, run.merge or 1) for index in range(run.merge or 1)]
-    outputs = _partial_outputs(task)
+    outputs, recipe = _partial_outputs(task), task.recipe(settings)
     with _claimed(task, None):
-        states = _finished_shards(task, task.recipe(settings), shards)
+        if delivery := Delivery.resumed(task, outputs, recipe):
+            return delivery.complete(run.overwrite)
+        _require_free_names(task, run)
+        states = _finished_shards(task, recipe, shards)
+        _clear(task, recipe, Journal(task.target))
         stamp, done = stamps.create_stamped(outputs.values()), 0
         for shard in shards:
             parts = _shard_outputs(task, shard)
@@ -80,7 +92,8 @@ def merge_to_files(settings: object, task: Task, run: Run) -> Finished:
                     output.write(cells, parts[name].read(cells))
                 done += len(cells)
                 run.progress(done, task.piece.n_cells)
-        return _finish(task, outputs, stamp, states)
+        findings = _findings(task, states)
+        return Delivery.begun(task, outputs, recipe, stamp, findings).complete(run.overwrite)
 
 
 @dataclass(frozen=True)
@@ -138,10 +151,20 @@ class _Work:
         return time.monotonic()
 
 
+def _require_free_names(task: Task, run: Run) -> None:
+    """A job lets existing outputs pass if there is a receipt. It has proved not to be theirs."""
+    for path in (*task.targets.values(), *task.sidecars()):
+        claim_output(path, [], run.overwrite)
+
+
 def _resumed_or_fresh(
-    operation: Operation, task: Task, journal: Journal, outputs: Mapping[str, FileStore]
+    operation: Operation,
+    task: Task,
+    recipe: Recipe,
+    journal: Journal,
+    outputs: Mapping[str, FileStore],
 ) -> _Work:
-    recipe, state = task.recipe(operation.recipe), journal.load()
+    state = journal.load()
     if state and state.recipe == recipe:
         work = _Work(operation, task, journal, outputs, state)
         if stamps.all_stamped(work.files, state.stamp):
@@ -160,9 +183,24 @@ def _resumed_or_fresh(
     }
     state = State(recipe, block_shapes(operation), kept)
     work = _Work(operation, task, journal, outputs, state)
-    journal.path("json").unlink(missing_ok=True)
+    _clear(task, recipe, journal)
     state.stamp, state.n_blocks = stamps.create_stamped(work.files), len(work.stream.cores)
     return work
+
+
+def _clear(task: Task, recipe: Recipe, journal: Journal) -> None:
+    """Remove what an abandoned run left, also for outputs that this one does not have."""
+    if not journal.shard:
+        abandoned = list(task.abandoned)
+        if state := journal.load():
+            others = (target for target in state.recipe.targets if target not in recipe.targets)
+            abandoned += [each for each in others if stamps.bears(partial_path(each), state.stamp)]
+        for target in abandoned:
+            with Journal(target).claimed():
+                if partial_path(target).is_file():
+                    partial_path(target).unlink()
+                    log.info("Removed %s, of an abandoned run.", partial_path(target))
+    journal.clear()
 
 
 def _finished_shards(task: Task, recipe: Recipe, shards: list[Shard]) -> dict[Journal, State]:
@@ -187,10 +225,7 @@ def _finished_shards(task: Task, recipe: Recipe, shards: list[Shard]) -> dict[Jo
     return states
 
 
-def _finish(
-    task: Task, outputs: Mapping[str, FileStore], stamp: str, states: Mapping[Journal, State]
-) -> Finished:
-    require_own(task, outputs, stamp)
+def _findings(task: Task, states: Mapping[Journal, State]) -> Findings:
     sums = Counter[str]()
     kept: dict[str, dict[int, Floats]] = {}
     slices: dict[str, list[Floats]] = {name: [] for name in task.slices}
@@ -201,15 +236,9 @@ def _finish(
         for name, excerpt in _excerpts(task, journal, state).items():
             traces = zip(state.kept[name], excerpt.read(excerpt.cells), strict=True)
             kept.setdefault(name, {}).update(traces)
-    deliver(task, outputs, stamp)
-    Journal(task.target).discard()
-    stores = {
-        name: finished_output(target, task.volume, task.piece)
-        for name, target in task.targets.items()
-    }
     facts = _distinct([fact for state in states.values() for fact in state.facts])
     joined = {name: np.concatenate(parts) for name, parts in slices.items()}
-    return Finished(task.piece, dict(sums), facts, stores, kept, joined)
+    return Findings(dict(sums), facts, kept, joined)
 
 
 @contextmanager

@@ -13,6 +13,8 @@ from seisdeblur.io.volume import ReadOptions
 from seisdeblur.records import plain
 from seisdeblur.version import __version__
 
+_REVISION = 2  # raise it when blocks change their values while the version stays the same
+_OUTPUTS = "set of outputs"
 WHOLE_BYTES = 2**28  # hashed in a fraction of a second
 _PROBES, _PROBE_BYTES = 512, 2**17
 
@@ -33,13 +35,19 @@ class Recipe:
         targets: Mapping[str, Path],
     ) -> Self:
         """`settings` is the operation's own part."""
-        outputs = {name: path.resolve() for name, path in targets.items()}
+        outputs = {name: path.parent.resolve() / path.name for name, path in targets.items()}
         entries = {name: fingerprint(path) for name, path in inputs.items()}
-        entries |= plain({"version": __version__, "piece": piece, "set of outputs": outputs})
+        entries |= plain({"version": [__version__, _REVISION], "piece": piece, _OUTPUTS: outputs})
         return cls(entries | plain(reading) | (plain(settings) or {}))
+
+    @property
+    def targets(self) -> list[Path]:
+        return [Path(path) for path in self.entries.get(_OUTPUTS, {}).values()]
 
     def changes(self, other: "Recipe") -> str:
         ours, theirs = self.entries, other.entries
+        if ours["version"] != theirs.get("version"):  # then the other entries may mean other things
+            return "version"
         return ", ".join(key for key in ours | theirs if ours.get(key) != theirs.get(key))
 
 
@@ -50,12 +58,21 @@ def fingerprint(path: Path) -> str:
     and the content of some hundred places, which lie at random so as not to follow its lines.
     """
     status = path.stat()
+    if status.st_size > WHOLE_BYTES:
+        return f"{status.st_size} {status.st_mtime_ns} {sampled_digest(path, status.st_size)}"
     with path.open("rb", buffering=0) as file:
-        if status.st_size <= WHOLE_BYTES:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-        digest = hashlib.sha256(f"{status.st_size} {status.st_mtime_ns}".encode())
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def sampled_digest(path: Path, n_bytes: int) -> str:
+    """A hash of the first `n_bytes`: of all, or if they are many, of probes at fixed places."""
+    starts = list(range(0, min(n_bytes, _PROBES * _PROBE_BYTES), _PROBE_BYTES))
+    if n_bytes > _PROBES * _PROBE_BYTES:
         shares = (np.arange(_PROBES) + np.random.default_rng(0).random(_PROBES)) / _PROBES
-        for share in (0, *shares, 1):
-            file.seek(max(int(share * (status.st_size - _PROBE_BYTES)), 0))
-            digest.update(file.read(_PROBE_BYTES))
-        return digest.hexdigest()
+        starts = [int(share * (n_bytes - _PROBE_BYTES)) for share in (0, *shares, 1)]
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        for start in starts:
+            file.seek(start)
+            digest.update(file.read(min(_PROBE_BYTES, n_bytes - start)))
+    return digest.hexdigest()

@@ -36,7 +36,14 @@ def create_stamped(files: Collection[FileStore]) -> str:
 
 
 def all_stamped(files: Collection[FileStore], stamp: str) -> bool:
-    return all(_ending(file) == stamp.encode() for file in files)
+    return all(ending(file.path, file.n_bytes) == stamp.encode() for file in files)
+
+
+def bears(path: Path, stamp: str) -> bool:
+    """For a file whose store is not known."""
+    if not stamp or not path.is_file():
+        return False
+    return ending(path, max(path.stat().st_size - len(stamp), 0)) == stamp.encode()
 
 
 def take_off(file: FileStore) -> None:
@@ -49,10 +56,11 @@ def sync(path: Path) -> None:
         os.fsync(opened.fileno())
 
 
-def _ending(file: FileStore) -> bytes:
+def ending(path: Path, n_bytes: int) -> bytes:
+    """What follows the first `n_bytes`."""
     try:
-        with file.path.open("rb") as opened:
-            opened.seek(file.n_bytes)
+        with path.open("rb") as opened:
+            opened.seek(n_bytes)
             return opened.read(64)
     except FileNotFoundError:
         return b""

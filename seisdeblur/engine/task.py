@@ -1,6 +1,6 @@
 """What a job asks the engine to write, and what it gets back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,10 @@ class Task:
         inputs, reading: the files that the outputs depend on, and how they were read.
         keep: cells at which an output is wanted afterwards, though it may have no target.
         slices: likewise, where reading whole traces back would take too long.
+        sidecars: names the files that will describe the targets. It is asked when they matter,
+            since a run beside this one may take a name meanwhile.
+        superseded: files of an earlier result that this one does not replace. They are set aside.
+        abandoned: targets of an earlier run, and not of this one. Their partial files are removed.
     """
 
     volume: Volume
@@ -59,6 +63,9 @@ class Task:
     keep: Mapping[str, Integers] = field(default_factory=dict)
     observer: Observer | None = None
     slices: Mapping[str, Slices] = field(default_factory=dict)
+    sidecars: Callable[[], Sequence[Path]] = list
+    superseded: Sequence[Path] = ()
+    abandoned: Sequence[Path] = ()
 
     @property
     def target(self) -> Path:
@@ -69,8 +76,8 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Finished:
-    """A run whose targets are in place.
+class Findings:
+    """What a run gathers beside its targets.
 
     Attributes:
         sums: the observer's, over all blocks.
@@ -79,12 +86,19 @@ class Finished:
         slices: (n_cells, n_samples) of each output of the task's slices.
     """
 
-    piece: Piece
     sums: Mapping[str, float]
     facts: list[Any]
-    stores: Mapping[str, Readable]
     kept: Mapping[str, Mapping[int, Floats]]
     slices: Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Finished(Findings):
+    """A run whose targets are in place, and the free names of its sidecars."""
+
+    piece: Piece
+    stores: Mapping[str, Readable]
+    sidecars: Sequence[Path]
 
     def read(self, name: str, cells: Integers) -> Floats:
         """(len(cells), n_samples) of an output; NaN where it was neither stored nor kept."""

@@ -9,7 +9,7 @@ from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.jobs.deblurring import Request, deblurring, open_inputs
 from seisdeblur.jobs.describing import Outcome, describe
 from seisdeblur.jobs.maps import mean_inside
-from seisdeblur.jobs.outputs import Sidecars, claim_outputs
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs, free_to_clear
 from seisdeblur.reports.apply.assessment import Assessment, assess
 from seisdeblur.reports.apply.sums import Tally
 from seisdeblur.reports.views import Horizons
@@ -23,14 +23,18 @@ def apply(
     """A shard has nothing to describe, and returns None."""
     targets = {"result": target} | ({"std": uncertainty} if uncertainty else {})
 
+    def texts() -> list[Path]:
+        return Sidecars.of(target).to_write(request.has_map)
+
     def protect(files: list[Path]) -> None:
-        texts = Sidecars.of(target).to_write(request.has_map)
-        claim_outputs(list(targets.values()), texts, files, run.overwrite)
+        claim_outputs(list(targets.values()), texts(), files, run.overwrite)
 
     inputs = open_inputs(request, protect, needs_uncertainty=bool(uncertainty))
     keep = {"std": inputs.views.with_uncertainty}
     if request.use_wells:
         keep["confidence"] = inputs.views.line.cells
+    old_map = Sidecars.of(target).map
+    superseded = [old_map] if run.overwrite and old_map.exists() and not request.has_map else []
     task = Task(
         inputs.survey.impedance.volume,
         inputs.piece,
@@ -40,6 +44,8 @@ def apply(
         keep=keep,
         observer=Tally(inputs.survey.scaling.unit, inputs.truth),
         slices=inputs.views.slices,
+        sidecars=texts,
+        superseded=free_to_clear(superseded, [*inputs.all_files, *targets.values()]),
     )
     finished: Finished | None
     if run.merge:
@@ -53,10 +59,10 @@ def apply(
     def measure(cells: Integers, live: Mask) -> dict[str, Floats]:
         return {"mean_after": mean_inside(finished.read("result", cells), live)}
 
-    sidecars = Sidecars.of(target)
+    sidecars = Sidecars.with_metrics(finished.sidecars[0])
     if sidecars.map.exists() and not request.has_map:
         log.warning("%s is left from another run, and does not describe %s.", sidecars.map, target)
-    return describe(target, sidecars, inputs, finished, run, measure, assess, _render)
+    return describe(task, sidecars, inputs, finished, run, measure, assess, _render)
 
 
 def _render(assessment: Assessment, horizons: Horizons | None) -> str:

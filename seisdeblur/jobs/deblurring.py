@@ -96,6 +96,7 @@ class Inputs:
     seismic: Volume | None
     conditions: Conditions | None
     files: dict[str, Path]  # all that the result depends on
+    all_files: list[Path]  # also those that only check it
     warnings: list[str]
 
     @property
@@ -128,7 +129,8 @@ def open_inputs(
     model = load_model(request.model)
     if needs_uncertainty:
         model.require_uncertainty()
-    protect([model.path, *request.inputs.values(), *([request.wells] if request.wells else [])])
+    all_files = [model.path, *request.inputs.values(), *([request.wells] if request.wells else [])]
+    protect(all_files)
     volume: Volume = open_volume(request.source, request.reading)
     if request.like:
         volume = Relabelled(volume, open_volume(request.like, request.reading))
@@ -157,7 +159,8 @@ def open_inputs(
     conditions, files = None, request.inputs
     if request.wells:
         wells = read_wells(request.wells, volume)
-        protect(list(well_files(request.wells, wells).values()))
+        all_files += well_files(request.wells, wells).values()
+        protect(all_files)
         # Wells outside a piece still bear on it, so that it equals that part of the whole.
         searched = Piece.of(volume) if request.use_wells else piece
         crossings, left_out = usable_wells(request.wells, wells, survey.impedance, searched)
@@ -194,6 +197,7 @@ def open_inputs(
         seismic,
         conditions,
         files,
+        all_files,
         warnings,
     )
 

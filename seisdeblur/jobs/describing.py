@@ -3,16 +3,16 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Generic, TypeVar
 
 from seisdeblur.deblurring.operation import DeblurFacts
-from seisdeblur.engine.task import Finished, Run
+from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.files import write_text
 from seisdeblur.io.masked import Masked
 from seisdeblur.jobs.deblurring import Inputs
+from seisdeblur.jobs.finishing import finishing
 from seisdeblur.jobs.maps import Measure, write_map
-from seisdeblur.jobs.outputs import Sidecars, never_withholding, warn_about
+from seisdeblur.jobs.outputs import Sidecars, warn_about
 from seisdeblur.records import as_json, from_plain
 from seisdeblur.reports.apply import assessment as of_apply
 from seisdeblur.reports.circumstances import Circumstances, ModelProvenance
@@ -35,7 +35,7 @@ class Outcome(Generic[Assessed]):
 
 
 def describe(
-    target: Path,
+    task: Task,
     sidecars: Sidecars,
     inputs: Inputs,
     finished: Finished,
@@ -44,29 +44,23 @@ def describe(
     assess: Callable[[Result, Views, Circumstances], Assessed],
     render: Callable[[Assessed, Horizons | None], str],
 ) -> Outcome[Assessed]:
-    """A step that fails gives a warning, and leaves no file that describes a replaced volume.
-
-    Args:
-        target: the first volume that was written.
-        measure, assess, render: the command's own columns of the map, metrics and page.
-    """
+    """`measure`, `assess` and `render` give the command's own map columns, metrics and page."""
     interval, maps, assessment = inputs.interval, None, None
-    if interval and interval.is_closed:
-        with never_withholding(target, sidecars.map):
-            sidecars.map.unlink(missing_ok=True)
-            maps = write_map(sidecars.map, inputs.measured, interval, inputs.piece, measure)
-    with never_withholding(target, sidecars.metrics):
-        sidecars.metrics.unlink(missing_ok=True)
-        sidecars.report.unlink(missing_ok=True)
-        known = _circumstances(inputs, finished, run, target.name)
-        assessment = assess(Result(inputs.measured, finished, inputs.truth), inputs.views, known)
-        for warning in assessment.metrics.warnings[len(known.warnings) :]:
-            log.warning("%s", warning)
-        write_text(sidecars.metrics, as_json(assessment.metrics))
-    if assessment:
-        with never_withholding(target, sidecars.report):
-            horizons = Horizons(interval, inputs.survey.impedance, maps) if interval else None
-            write_text(sidecars.report, render(assessment, horizons))
+    with finishing(task) as step:
+        if interval and interval.is_closed:
+            with step(sidecars.map):
+                maps = write_map(sidecars.map, inputs.measured, interval, inputs.piece, measure)
+        with step(sidecars.metrics):
+            known = _circumstances(inputs, finished, run, task.target.name)
+            result = Result(inputs.measured, finished, inputs.truth)
+            assessment = assess(result, inputs.views, known)
+            for warning in assessment.metrics.warnings[len(known.warnings) :]:
+                log.warning("%s", warning)
+            write_text(sidecars.metrics, as_json(assessment.metrics))
+        if assessment:
+            with step(sidecars.report):
+                horizons = Horizons(interval, inputs.survey.impedance, maps) if interval else None
+                write_text(sidecars.report, render(assessment, horizons))
     return Outcome(assessment, sidecars, maps)
 
 

@@ -21,7 +21,8 @@ from seisdeblur.io.masked import Masked, sample_cells
 from seisdeblur.io.piece import Extent, Piece
 from seisdeblur.io.views.aligned import open_aligned
 from seisdeblur.io.volume import ReadOptions
-from seisdeblur.jobs.outputs import Sidecars, claim_outputs, never_withholding, warn_about
+from seisdeblur.jobs.finishing import finishing
+from seisdeblur.jobs.outputs import Sidecars, claim_outputs, warn_about
 from seisdeblur.physics import wavelets
 from seisdeblur.readers.wavelets.reader import read_wavelet
 from seisdeblur.records import as_json
@@ -62,6 +63,9 @@ class Request:
         }
         return {name: path for name, path in files.items() if path}
 
+    def sidecars(self) -> list[Path]:
+        return Sidecars.of(self.target).to_write(with_map=False)
+
     @property
     def inputs(self) -> dict[str, Path]:
         files = {"source": self.source, "table of wells": self.wells, "background": self.background}
@@ -89,7 +93,13 @@ def invert(request: Request, run: Run) -> tuple[Sidecars, InversionMetrics | Non
     warn_about(request.source, inputs.warnings)
     seismic, piece, made = inputs.seismic, inputs.piece, inputs.ingredients
     task = Task(
-        seismic.volume, piece, request.targets, inputs.files, request.reading, observer=count_faults
+        seismic.volume,
+        piece,
+        request.targets,
+        inputs.files,
+        request.reading,
+        observer=count_faults,
+        sidecars=request.sidecars,
     )
     recipe = InvertRecipe(request.method, request.wavelet, request.noise)
     finished: Finished | None
@@ -104,11 +114,9 @@ def invert(request: Request, run: Run) -> tuple[Sidecars, InversionMetrics | Non
 
     faults = _faults(finished.sums, seismic.limit)
     warn_about(request.source, faults)
-    sidecars = Sidecars.of(request.target)
+    sidecars = Sidecars.with_metrics(finished.sidecars[0])
     metrics = None
-    with never_withholding(request.target, sidecars.metrics):
-        for path in sidecars.to_write(with_map=False):  # they describe the replaced volume
-            path.unlink(missing_ok=True)
+    with finishing(task) as step, step(sidecars.metrics):
         result = Result(seismic, finished)
         tracks = well_tracks(result, made, request.method)
         metrics = assess_inversion(
@@ -121,14 +129,14 @@ def invert(request: Request, run: Run) -> tuple[Sidecars, InversionMetrics | Non
             Provenance(__version__, run.command, request.target.name),
         )
         write_text(sidecars.metrics, as_json(metrics))
-        with never_withholding(request.target, sidecars.report):
+        with step(sidecars.report):
             report = page.render_inversion_report(metrics, result, inputs.sample, made, tracks)
             write_text(sidecars.report, report)
     return sidecars, metrics
 
 
 def _open(request: Request, overwrite: bool) -> _Inputs:
-    files, texts = request.inputs, Sidecars.of(request.target).to_write(with_map=False)
+    files, texts = request.inputs, request.sidecars()
 
     def protect() -> None:
         claim_outputs(list(request.targets.values()), texts, list(files.values()), overwrite)

@@ -62,7 +62,7 @@ def _columns(
     inline, crossline = grid.numbers_of_cells()
     points = volume.coordinates(traces)
     x, y = np.full((2, len(traces)), np.nan) if points is None else points.T
-    top, base = interval.limits(traces)
+    top, base = interval.limits_within(traces, piece.samples)
     before = inside.live(traces)[:, piece.window]
     live = ~np.isnan(before)
     columns = {"inline": inline, "crossline": crossline, "x": x, "y": y, "top": top, "base": base}

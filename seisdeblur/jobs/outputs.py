@@ -3,13 +3,14 @@
 import json
 import logging
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from seisdeblur.engine.journal import work_folder
+from seisdeblur.engine.delivery import aside_path
+from seisdeblur.engine.journal import Journal, work_folder
 from seisdeblur.errors import SeisdeblurError
 from seisdeblur.files import claim_output
 from seisdeblur.io.outputs import partial_path
@@ -29,6 +30,11 @@ class Sidecars:
 
     def to_write(self, with_map: bool) -> list[Path]:
         return [self.metrics, self.report, self.map] if with_map else [self.metrics, self.report]
+
+    @classmethod
+    def with_metrics(cls, metrics: Path) -> Self:
+        stem = metrics.name.removesuffix(_ENDINGS[0])
+        return cls(*(metrics.with_name(stem + ending) for ending in _ENDINGS))
 
     @classmethod
     def of(cls, target: Path) -> Self:
@@ -66,8 +72,9 @@ def claim_outputs(
     paths = [*volumes, *texts]
     if len({path.resolve() for path in paths}) < len(paths):
         raise SeisdeblurError(f"{volumes[-1]}: two outputs have this name. Give each its own.")
+    may_be_own = Journal(volumes[0]).receipt.is_file()  # the engine tells, once it has the recipe
     for path in paths:
-        claim_output(path, inputs, overwrite)
+        claim_output(path, inputs, overwrite or may_be_own)
     folders = {work_folder(path).resolve() for path in volumes}
     for path in volumes:
         if path.suffix in (partial_path(path).suffix, work_folder(path).suffix):
@@ -87,6 +94,16 @@ def claim_outputs(
                 f"{path}: lies in the folder of unfinished work, which a run empties. Keep it "
                 "elsewhere."
             )
+
+
+def free_to_clear(paths: Iterable[Path], in_use: Iterable[Path]) -> list[Path]:
+    """Those outputs of an earlier run that can be tidied away without touching a file in use."""
+    used = {path.resolve() for path in in_use}
+    return [
+        path
+        for path in paths
+        if used.isdisjoint(each.resolve() for each in (path, partial_path(path), aside_path(path)))
+    ]
 
 
 def warn_about(source: Path, warnings: list[str]) -> None:

@@ -13,6 +13,7 @@ from scipy import ndimage
 from seisdeblur import SeisdeblurError
 from seisdeblur.engine import files, recipe
 from seisdeblur.engine.files import merge_to_files, run_to_files
+from seisdeblur.engine.journal import Journal
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Footprint, Operation
 from seisdeblur.engine.plan import chunks
@@ -68,6 +69,7 @@ def task(volume):
 
 
 def check(finished):
+    Journal(TARGETS["low"]).discard()
     np.testing.assert_array_equal(read_segy("low.sgy"), LOW)
     np.testing.assert_array_equal(np.load("high.npy"), HIGH)
     assert finished.sums["high"] == pytest.approx(HIGH.sum(dtype=float))

@@ -35,7 +35,12 @@ def test_a_failing_report_does_not_withhold_the_volume(cube, cli, monkeypatch):
     assert "out.sgy is complete, but out.report.html could not be made" in outcome.err
     assert "no fonts" in outcome.err
     assert "report is" not in outcome.out
-    assert {path.name for path in Path().glob("out*")} == {"out.sgy", "out.metrics.json"}
+    assert "delete out.sgy.work" in outcome.err
+    assert not Path("out.report.html").exists()
+    monkeypatch.setattr("seisdeblur.reports.apply.page.render_report", lambda *_: "with fonts")
+    assert "Every block is done" in cli("apply", "in.sgy", "out.sgy", *MODEL).err
+    names = {path.name for path in Path().glob("out*")}
+    assert names == {"out.sgy", "out.metrics.json", "out.report.html"}
 
 
 def test_failing_metrics_do_not_withhold_the_volume(seismic, cli, monkeypatch):

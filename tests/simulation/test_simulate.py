@@ -199,7 +199,9 @@ def test_between_horizons_the_map_holds_the_net_thickness(small, cli):
 
     table = np.genfromtxt("out/map.csv", delimiter=",", names=True)
     assert table.dtype.names[-4:] == ("mean_after", "net_p10", "net_p50", "net_p90")
-    nets = np.sort(4 * ((draws < cutoff) & inside).sum(axis=-1), axis=0).reshape(9, -1)
+    upper = np.where(times - 4 < top[..., None], top[..., None], times - 2)
+    thickness = np.where(times + 4 > base[..., None], base[..., None], times + 2) - upper
+    nets = np.sort((thickness * ((draws < cutoff) & inside)).sum(axis=-1), axis=0).reshape(9, -1)
     for title, expected in zip(table.dtype.names[-3:], nets[[0, 4, 8]], strict=True):
         assert np.isnan(table[title][0])
         np.testing.assert_allclose(table[title][1:], expected[1:])
@@ -246,7 +248,7 @@ def test_earlier_work_is_neither_lost_nor_mixed_in(small, cli, refused, no_repor
     assert "Raise --count" in cli(*COMMAND, "out", "--count", 2).err
     assert "--overwrite" in refused(*COMMAND, "out", "--count", 1)
     outcome = cli(*COMMAND, "out", "--count", 1, "--overwrite", "--cutoff", 5.5)
-    assert "realisation-002.sgy, from another run" in outcome.err
+    assert "is now out/realisation-002.sgy.old" in outcome.err
     assert "in the input's units" in outcome.err
     assert "never altered" in refused("simulate", "out/realisation-001.sgy", "out", "--overwrite")
 

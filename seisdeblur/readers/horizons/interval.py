@@ -47,6 +47,30 @@ class Interval:
         )
         return top.round(DECIMALS), base.round(DECIMALS)
 
+    def limits_within(self, traces: Integers, samples: range) -> tuple[Floats, Floats]:
+        """As `limits`, but where the interval goes on past these samples, their first or last."""
+        (top, base), (first, last) = self.limits(traces), self._whole_samples(traces)
+        meets = np.maximum(first, samples[0]) <= np.minimum(last, samples[-1])
+        start, end = (self._starts[traces] + self._step * samples[index] for index in (0, -1))
+        return (
+            np.where(meets & (first < samples[0]), start.round(DECIMALS), top),
+            np.where(meets & (last > samples[-1]), end.round(DECIMALS), base),
+        )
+
+    def thicknesses(self, traces: Integers, samples: range) -> Floats:
+        """traces.shape + (len(samples),): how much of the interval each sample inside stands for.
+
+        That is the rock which is nearer to it than to any other sample inside. So the first reaches
+        up to the top of `limits_within`, the last down to its base, and all sum to base less top.
+        """
+        top, base = (each[..., None] for each in self.limits_within(traces, samples))
+        first, last = (each[..., None] for each in self._whole_samples(traces))
+        first, last = first.clip(min=samples[0]), last.clip(max=samples[-1])
+        below = np.arange(samples.start, samples.stop + 1)  # the sample below each edge
+        edges = self._starts[traces][..., None] + self._step * (below - 0.5)
+        edges = np.where(below <= first, top, np.where(below > last, base, edges))
+        return np.where(first <= last, np.diff(edges), 0)
+
     def inside(self, traces: Integers) -> Mask:
         """traces.shape + (n_samples,)."""
         first, last = (each[..., None] for each in self._whole_samples(traces))
@@ -105,6 +129,8 @@ class Interval:
             counts.update(all=len(traces), crossed=int(np.count_nonzero(top > base)))
             counts.update(unpicked=int(np.count_nonzero(np.isnan(top) | np.isnan(base))))
             may_meet = (top <= base) & (base >= earliest) & (top <= latest)
+            is_cut = may_meet & ((top <= earliest) | (base >= latest))
+            counts.update(cut=int(np.count_nonzero(is_cut)))
             is_met = is_met or bool(self.span(traces[may_meet], piece.samples))
         if not is_met:
             raise SeisdeblurError(f"{names}: {self._why_empty(counts, piece)}")
@@ -114,6 +140,13 @@ class Interval:
                     f"{counts[kind]:,} of {counts['all']:,} traces {words} in {names}, and are "
                     "copied unchanged."
                 )
+        if counts["cut"] and self.is_closed:
+            is_window = len(piece.samples) < volume.axis.n_samples
+            self.warnings.append(
+                f"{'--window' if is_window else 'The end of the data'} cuts the interval at "
+                f"{counts['cut']:,} of {counts['all']:,} traces. There the map gives the top, the "
+                "base and the figures of the part that is left."
+            )
 
     def _why_empty(self, counts: Counter[str], piece: Piece) -> str:
         volume = self._volume
