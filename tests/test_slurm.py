@@ -192,3 +192,26 @@ def test_a_killed_shard_gives_no_file_and_says_how_to_finish(cluster, cube):
     """)
     assert "--shard 1/3" in output
     assert read_segy("out.sgy").shape == cube.shape
+
+
+def test_simulate_goes_on_after_a_lost_map_and_equals_one_process(cluster, cube, cli, monkeypatch):
+    write_segy("in put.sgy", cube[:3, :8, :32])
+    for name, time in (("top", 21), ("base", 99)):
+        rows = (f"{100 + row} {200 + 2 * column} {time}\n" for row, column in np.ndindex(3, 8))
+        Path(f"{name}.txt").write_text("".join(rows))
+    options = ["--count", "2", "--cutoff", "6500", "--top", "top.txt", "--base", "base.txt"]
+    script = f"""
+        simulate() {{ "my site/slurm/simulate.sh" --wait "in put.sgy" "$1" {" ".join(options)}; }}
+        SEISDEBLUR_SHARDS=2 simulate 'out $x/' &
+        SEISDEBLUR_SHARDS=1 simulate one && wait $! && ! simulate one
+    """
+    monkeypatch.setattr("seisdeblur.jobs.describing.write_map", lambda *_: 1 / 0)
+    cli("simulate", "in put.sgy", "one", *options)
+    assert not Path("one/map.csv").exists()
+    assert "already exists" in cluster(script)
+    assert len(list(Path("out $x.logs").iterdir())) == 3
+    assert all("Every block is done" in log.read_text() for log in Path("one.logs").iterdir())
+    shared, alone = (sorted(Path(name).iterdir()) for name in ("out $x", "one"))
+    assert [path.name for path in shared] == [path.name for path in alone]
+    assert len(shared) == 6
+    assert_same(read_segy("out $x/realisation-002.sgy"), read_segy("one/realisation-002.sgy"))
