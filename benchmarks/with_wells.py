@@ -277,8 +277,8 @@ def write_wells(folder, source, count):
         row, column = rng.integers(len(volume.grid.traces), size=2)
         trace = volume.read(volume.grid.traces[row, [column]])[0]
         las = lasio.LASFile()
-        las.append_curve("DEPT", 4.0 * np.arange(SAMPLES), "M")
-        las.append_curve("AI", 1000 * trace * rng.lognormal(0, 0.02, SAMPLES), "KG/M2/S")
+        las.append_curve("DEPT", 4.0 * np.arange(len(trace)), "M")
+        las.append_curve("AI", 1000 * trace * rng.lognormal(0, 0.02, len(trace)), "KG/M2/S")
         las.write(str(folder / f"{index}.las"))
         place = volume.grid.inlines[row], volume.grid.crosslines[column]
         lines.append(f"{index}.las,shots.txt,{place[0]},{place[1]},W{index}")

@@ -19,6 +19,7 @@ from seisdeblur.physics.beds import Picks
 from seisdeblur.physics.filters import local_mean
 from seisdeblur.physics.warping import at_samples, interpolated
 from seisdeblur.wells.crossing import Crossing
+from seisdeblur.wells.layout import Layout
 from seisdeblur.wells.structure import Near, Structure
 
 SMOOTHING_MS = 40.0
@@ -59,8 +60,8 @@ class FromWells:
             return np.asarray(np.nancumsum(traces, axis=-1, dtype=float) + 0 * traces)
 
         factor = max(round(_BED_INTERVAL_MS / (volume.axis.interval or 4)), 1)
-        places = [each.place for each in wells]
-        self._structure = Structure.measure(volume, relative_impedance, places, factor, horizons)
+        layout = Layout.of(volume, [each.place for each in wells], factor)
+        self._structure = Structure.measure(layout, relative_impedance, horizons)
         self._volume, self._samples = volume, np.arange(volume.axis.n_samples, dtype=np.float32)
         self._logs = np.log([each.well.averaged(volume) for each in wells]).astype(np.float32)
         every = np.ones(len(wells), bool)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.engine.files import merge_to_files, run_to_files
+from seisdeblur.engine.plan import shard_of
 from seisdeblur.engine.task import Finished, Run, Task
 from seisdeblur.jobs.deblurring import Request, deblurring, open_inputs
 from seisdeblur.jobs.describing import Outcome, describe
@@ -51,7 +52,8 @@ def apply(
     if run.merge:
         finished = merge_to_files(inputs.recipe, task, run)
     else:
-        with deblurring(inputs, run) as operation:
+        part = shard_of(inputs.piece, run.shard) if run.shard else inputs.piece
+        with deblurring(inputs, run, part) as operation:
             finished = run_to_files(inputs.between(operation, ["result"]), task, run)
     if not finished:
         return None

@@ -219,8 +219,8 @@ def _usable(crossings: list[Crossing], source: Masked, piece: Piece) -> list[Cro
 
 
 @contextmanager
-def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
-    """The operation, which must be run inside this context."""
+def deblurring(inputs: Inputs, run: Run, part: Piece | None = None) -> Iterator[Operation]:
+    """The operation, which must be run inside this context, and only on the `part` if given."""
     request, step = inputs.request, inputs.survey.impedance.volume.axis.interval
     interval = step and step * request.options.refine  # that of the file
     wavelet = read_wavelet(request.wavelet, interval) if request.wavelet else None
@@ -229,7 +229,9 @@ def deblurring(inputs: Inputs, run: Run) -> Iterator[Operation]:
         threads = count_threads(unaided, run.memory_mb)
         operation: Deblur | WithWells = unaided
         if given := inputs.conditions:
-            operation = WithWells(unaided, inputs.survey, given.logs, given.guides, given.interval)
+            operation = WithWells(
+                unaided, inputs.survey, given.logs, given.guides, given.interval, part
+            )
         facts = operation.facts
         warn_about(request.source, facts.warnings)
         log.info("Device %s, precision %s, threads %d.", facts.device, facts.precision, threads)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from seisdeblur.deblurring.operation import DeblurFacts
@@ -19,6 +19,7 @@ from seisdeblur.reports.circumstances import Circumstances, ModelProvenance
 from seisdeblur.reports.simulate import assessment as of_simulate
 from seisdeblur.reports.views import Horizons, Maps, Result, Views
 from seisdeblur.version import __version__
+from seisdeblur.wells.left_out import joined
 
 log = logging.getLogger(__name__)
 
@@ -68,6 +69,8 @@ def _circumstances(inputs: Inputs, finished: Finished, run: Run, output: str) ->
     """The precision, and the use of seismic and wells, are those of the runs that did the work."""
     facts = [from_plain(DeblurFacts, each) for each in finished.facts]
     request, model, found = inputs.request, inputs.model, facts[0]
+    if found.wells:
+        found = replace(found, wells=joined([each.wells for each in facts if each.wells]))
     provenance = ModelProvenance(
         version=__version__,
         model=model.name,

@@ -40,10 +40,9 @@ class Lattice:
 
     @classmethod
     def around(cls, cell: Integers, rows: range, columns: range) -> "Lattice":
-        spacing, growth = _CUBE_SPACING if min(len(rows), len(columns)) > 1 else _LINE_SPACING
-        offsets = [0]
+        offsets, is_cube = [0], min(len(rows), len(columns)) > 1
         while offsets[-1] < max(len(rows), len(columns)):
-            offsets.append(offsets[-1] + spacing + int(growth * offsets[-1]))
+            offsets.append(offsets[-1] + _gap(offsets[-1], is_cube))
         down, across = (
             np.unique((start + np.outer([-1, 1], offsets)).clip(span.start, span.stop - 1))
             for start, span in zip(cell, (rows, columns), strict=True)
@@ -103,7 +102,10 @@ class Beds:
 def follow_beds(
     read: Reader, lattices: Sequence[Lattice], factor: int = 1, horizons: Picks | None = None
 ) -> list[Beds]:
-    """`factor` samples make one at the data's bandwidth, and knots lie as much further apart."""
+    """The beds of a lattice do not depend on which others are followed with it.
+
+    `factor` samples make one at the data's bandwidth, and knots lie as much further apart.
+    """
     is_cube = any(min(lattice.shape) > 1 for lattice in lattices)
     count, beds = 1 if is_cube else _LATTICES_AT_ONCE, []
 
@@ -118,8 +120,7 @@ def follow_beds(
         starts = np.cumsum([0, *sizes[:-1]])
         parents += np.repeat(starts, sizes)[:, None]
         picks = (horizons(*cells.T) + 0.5) / factor - 0.5 if horizons else np.empty((len(cells), 0))
-        # In a cube three neighbours vote, so that one mistake does not run on as a streak.
-        found = _outwards(coarse, picks, cells, rings, parents[:, : 3 if is_cube else 1])
+        found = _outwards(coarse, picks, cells, rings, parents, is_cube)
         for lattice, part in zip(some, np.split(found, starts[1:], axis=1), strict=True):
             shifts, alike = part.reshape(2, *lattice.shape, -1)
             sure = confidence(alike, shifts, lattice.rows, lattice.columns)
@@ -133,11 +134,14 @@ def _outwards(
     cells: Integers,
     rings: Integers,
     parents: Integers,
+    is_cube: bool,
 ) -> Floats:
     """(2, n_nodes, n_knots): the shifts and their `credited` likeness.
 
     Only two rings of traces and the first traces are held at a time.
     """
+    # In a cube three neighbours vote, so that one mistake does not run on as a streak.
+    parents, distance = parents[:, : 3 if is_cube else 1], 0
     before = firsts = np.flatnonzero(rings == 0)
     origins = read(cells[before])
     inner = _to_match(origins)
@@ -148,7 +152,8 @@ def _outwards(
         own = np.flatnonzero(rings == ring)
         values, neighbours = read(cells[own]), before.searchsorted(parents[own].T)
         traces = _to_match(values)
-        gap = np.abs(cells[parents[own, 0]] - cells[own]).max()
+        gap = _gap(distance, is_cube)
+        distance += gap
         guesses = _by_dips(
             np.tile(traces, (len(neighbours), 1)),
             inner[neighbours.ravel()],
@@ -170,6 +175,12 @@ def _outwards(
         alike[own] = np.where(dead, alike[parents[own, 0]], found)
         before, inner = own, np.where(dead, inner[neighbours[0]], traces)
     return np.stack([shifts, alike])
+
+
+def _gap(distance: int, is_cube: bool) -> int:
+    """Traces from the ring at this distance to the next, unless the lattice ends before it."""
+    spacing, growth = _CUBE_SPACING if is_cube else _LINE_SPACING
+    return spacing + int(growth * distance)
 
 
 def _to_match(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from seisdeblur.arrays import Floats
-from seisdeblur.physics.warping import SAMPLES_PER_KNOT
+from seisdeblur.physics.warping import knot_times
 
 _SLACK, _SLACK_GROWTH = 3.0, 0.1  # samples at a horizon, and more for each sample away from it
 
@@ -28,7 +28,7 @@ class Guide:
     @classmethod
     def between(cls, picks: Floats, references: Floats, n_knots: int) -> Self:
         """From (n, n_horizons) picks of the traces and of their references; NaN if unpicked."""
-        times = (np.arange(n_knots) + 0.5) * SAMPLES_PER_KNOT - 0.5
+        times = knot_times(n_knots)
         shifts = np.zeros((len(picks), n_knots), np.float32)
         away = np.full_like(shifts, np.inf)
         shared = ~np.isnan(picks + references)

@@ -47,6 +47,11 @@ def n_knots(n_samples: int, per_knot: int = SAMPLES_PER_KNOT) -> int:
     return -(-n_samples // per_knot)
 
 
+def knot_times(count: int, per_knot: int = SAMPLES_PER_KNOT) -> Floats:
+    """(count,), in samples."""
+    return (np.arange(count) + 0.5) * per_knot - 0.5
+
+
 def curvature(traces: Floats, step: int = 1) -> Floats:
     """The second difference over `step` samples; NaN at nulls, beside them and at the ends.
 

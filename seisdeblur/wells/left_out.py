@@ -1,12 +1,13 @@
 """What wells add, measured at wells that were left out. The names of the records are public."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Mask
 from seisdeblur.physics.statistics import BAND, rmse
 from seisdeblur.records import number
 
@@ -58,11 +59,11 @@ class Errors:
     coverage: float | None
 
     @classmethod
-    def of(cls, curves: Curves, wells: slice) -> "Errors | None":
-        known = ~np.isnan(curves.log[wells])
+    def of(cls, curves: Curves, well: int) -> "Errors | None":
+        known = ~np.isnan(curves.log[well])
         if not known.any():
             return None
-        log, *results, std = (curve[wells][known] for curve in vars(curves).values())
+        log, *results, std = (curve[well][known] for curve in vars(curves).values())
         before, unaided, _, after = (rmse(log, each) for each in results)
         coverage = float(np.mean(np.abs(log - results[-1]) <= BAND * std)) if std.any() else None
         return cls(len(log), before, unaided, after, _gain(unaided, after), coverage)
@@ -96,12 +97,17 @@ class Calibration:
 
 @dataclass(frozen=True)
 class UsedWell:
-    """`companions` are left out with it. `in_inversion` says whether it built the input."""
+    """Attributes:
+    companions: they are left out with it.
+    in_inversion: whether it built the input.
+    in_panel: whether it is one of those from which the calibration and the trusts are fitted.
+    """
 
     name: str
     left_out: Errors | None
     companions: list[str] = field(default_factory=list)
     in_inversion: bool | None = None
+    in_panel: bool = True
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,7 @@ class UnusedWell:
 
 @dataclass(frozen=True)
 class WellUse:
-    """`left_out` is of all used wells together, and needs two that are not companions.
+    """`left_out` is of all tested wells together, and needs two that are not companions.
 
     `trend` is the released name for the trust in the broad band. `independent` is true if no
     used well built the input, false if one did, and None if that is unknown.
@@ -129,7 +135,22 @@ class WellUse:
     @property
     def tested(self) -> str:
         count = sum(well.left_out is not None for well in self.used)
+        if self.panel and count < len(self.used):
+            return f"At {count} of the {len(self.used)} wells, each left out in turn"
         return "At 1 well, left out" if count == 1 else f"At {count} wells, each left out in turn"
+
+    @property
+    def panel(self) -> str | None:
+        """Which wells were fitted and which were tested, if that is not simply all."""
+        fitted = [well for well in self.used if well.in_panel]
+        if len(fitted) == len(self.used):
+            return None
+        others = sum(well.left_out is not None for well in self.used if not well.in_panel)
+        return (
+            f"All {len(self.used)} logs are carried, with a calibration and settings that a panel "
+            f"of {len(fitted)} wells gives. A run tests that panel, and the other wells that lie "
+            f"within its own traces: here {others}."
+        )
 
     @property
     def caveat(self) -> str:
@@ -172,10 +193,14 @@ class WellUse:
                 "taken as local to its well."
             )
         elif self.left_out.gain_db < 0:
+            of_panel = pooled(well for well in self.used if well.in_panel)
+            outcome = "The panel's own did not, so the logs are used as usual"
+            if of_panel and of_panel.gain_db < 0:
+                outcome = "So little of the logs is used"
             lines.append(
                 f"Wells that were left out got worse with the others, by "
-                f"{-self.left_out.gain_db:.2f} dB. So little of the logs is used. Check their "
-                "ties; or the rock changes too quickly between them."
+                f"{-self.left_out.gain_db:.2f} dB. {outcome}. Check their ties; or the rock "
+                "changes too quickly between them."
             )
         return lines
 
@@ -188,6 +213,29 @@ class WellUse:
         return "No well that can be left out has a log between the horizons"
 
 
+def pooled(wells: Iterable[UsedWell]) -> Errors | None:
+    """The errors over all samples of the wells that were left out."""
+    if not (errors := [well.left_out for well in wells if well.left_out]):
+        return None
+    counts = [each.samples for each in errors]
+    sizes = [(each.rmse_input, each.rmse_blind, each.rmse_with_wells) for each in errors]
+    before, unaided, after = np.sqrt(np.average(np.square(sizes), 0, counts)).tolist()
+    shares = [each.coverage for each in errors]
+    coverage = None
+    if any(share is not None for share in shares):
+        coverage = float(np.average([share or 0 for share in shares], weights=counts))
+    return Errors(sum(counts), before, unaided, after, _gain(unaided, after), coverage)
+
+
+def joined(uses: Sequence[WellUse]) -> WellUse:
+    """Of a whole run, from those of its shards. Each has tested the wells in its own traces."""
+    used = [
+        next((well for well in same if well.left_out), same[0])
+        for same in zip(*(use.used for use in uses), strict=True)
+    ]
+    return replace(uses[0], left_out=pooled(used), used=used)
+
+
 def independence(in_inversion: list[bool | None]) -> bool | None:
     """From whether each well built the input."""
     if any(in_inversion):
@@ -195,8 +243,8 @@ def independence(in_inversion: list[bool | None]) -> bool | None:
     return None if None in in_inversion else True
 
 
-def gain_of_calibration(curves: Curves) -> float | None:
-    if not (known := ~np.isnan(curves.log)).any():
+def gain_of_calibration(curves: Curves, wells: Mask) -> float | None:
+    if not (known := ~np.isnan(curves.log) & wells[:, None]).any():
         return None
     results = curves.without_wells, curves.calibrated
     return _gain(*(rmse(curves.log[known], each[known]) for each in results))

@@ -1,22 +1,16 @@
 """Where the beds of any trace lie in the wells around it. It is measured once for a volume."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers, Mask
-from seisdeblur.io.volume import Volume
 from seisdeblur.physics.beds import Beds, Lattice, Picks, Reader, follow_beds
-from seisdeblur.physics.warping import SAMPLES_PER_KNOT, n_knots
-from seisdeblur.wells.companions import companions, trace_spacing
-from seisdeblur.wells.guides import middle_of
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, knot_times
+from seisdeblur.wells.layout import NEAREST, Layout, distances
 
-NEAREST = 6
-"""The most wells that bear on one trace."""
 _AT_THE_MIDDLE = 2  # traces: so near, a well has the beds of the trace at its middle
-_PROBES = 64  # along each axis, to find where a well is among the nearest
 
 
 @dataclass(frozen=True)
@@ -40,13 +34,7 @@ class Near:
 
 @dataclass(frozen=True)
 class Structure:
-    """Attributes:
-    paths: (n_wells, 2, n_knots), the row and column of each well at each knot.
-    middles: (n_wells, 2), the cell in the middle of each log.
-    spacing: (2,), the distance between rows and between columns; 1 for the lesser.
-    per_knot: samples between knots.
-    companions: (n_wells, n_wells), the wells that are left out together.
-    """
+    """The `beds` around some wells. All else is that of their `Layout`."""
 
     paths: Integers
     middles: Integers
@@ -58,49 +46,44 @@ class Structure:
     @classmethod
     def measure(
         cls,
-        volume: Volume,
+        layout: Layout,
         read: Reader,
-        cells: Sequence[Integers],
-        factor: int,
         horizons: Picks | None = None,
+        wanted: Mask | None = None,
+        panel: Mask | None = None,
     ) -> Self:
         """Follow the beds from each well, as far as it is among the nearest.
 
         Args:
-            cells: for each well (2, n_samples), its row and column; -1 where it has no log.
-            factor: how many samples make one at the data's bandwidth.
+            wanted: the wells to keep and number anew; by default all. The beds of a well do not
+                depend on this.
+            panel: wells that will also be predicted from each other alone.
         """
-        per_knot = SAMPLES_PER_KNOT * factor
-        times = (np.arange(n_knots(volume.axis.n_samples, per_knot)) + 0.5) * per_knot - 0.5
-        logged = [np.flatnonzero(each[0] >= 0) for each in cells]
-        middles = np.array([middle_of(each) for each in cells])
-        paths = np.rint(
-            [[np.interp(times, k, at[k]) for at in c] for c, k in zip(cells, logged, strict=True)]
-        ).astype(int)
-        spacing, together = trace_spacing(volume), companions(volume, cells)
-        extents = _extents(volume.grid.traces.shape, paths, middles, spacing, together)
-        lattices = [Lattice.around(m, *extent) for m, extent in zip(middles, extents, strict=True)]
-        beds = [
-            _from_the_path(each, path, times)
-            for each, path in zip(follow_beds(read, lattices, factor, horizons), paths, strict=True)
-        ]
-        return cls(paths, middles, beds, spacing.astype(np.float32), per_knot, together)
+        everyone, per_knot = np.ones(len(layout.middles), bool), layout.per_knot
+        wells = np.flatnonzero(everyone if wanted is None else wanted)
+        extents = layout.extents(everyone if panel is None else panel)
+        lattices = [Lattice.around(layout.middles[well], *extents[well]) for well in wells]
+        followed = follow_beds(read, lattices, per_knot // SAMPLES_PER_KNOT, horizons)
+        paths, times = layout.paths[wells], knot_times(layout.paths.shape[-1], per_knot)
+        beds = [_from_the_path(*each, times) for each in zip(followed, paths, strict=True)]
+        companions = layout.companions[np.ix_(wells, wells)]
+        return cls(paths, layout.middles[wells], beds, layout.spacing, per_knot, companions)
 
     def near_traces(self, rows: Integers, columns: Integers) -> Near:
         """For the traces at (n,) rows and columns."""
         cells = np.stack([rows, columns])
-        return self._near(cells[..., None], _distances(cells.T, self.middles, self.spacing))
+        return self._near(cells[..., None], distances(cells.T, self.middles, self.spacing))
 
     def near_well(self, index: int, others: Mask | None = None) -> Near:
         """For the path of one well, as one trace. By default, `others` are all but companions."""
-        distances = _distances(self.middles[[index]], self.middles, self.spacing)
-        distances[0, self.companions[index] if others is None else ~others] = np.inf
-        return self._near(self.paths[index][:, None], distances)
+        apart = distances(self.middles[[index]], self.middles, self.spacing)
+        apart[0, self.companions[index] if others is None else ~others] = np.inf
+        return self._near(self.paths[index][:, None], apart)
 
-    def _near(self, cells: Integers, distances: Floats) -> Near:
-        """`cells` are (2, n, 1 or n_knots), and `distances` (n, n_wells)."""
-        order = distances.argsort(axis=1, kind="stable")[:, : np.isfinite(distances[0]).sum()]
-        wells, ranked = order[:, :NEAREST].T, np.take_along_axis(distances, order, 1).T
+    def _near(self, cells: Integers, apart: Floats) -> Near:
+        """`cells` are (2, n, 1 or n_knots), and `apart` is (n, n_wells)."""
+        order = apart.argsort(axis=1, kind="stable")[:, : np.isfinite(apart[0]).sum()]
+        wells, ranked = order[:, :NEAREST].T, np.take_along_axis(apart, order, 1).T
         fade = np.ones(wells.shape)
         if len(ranked) > NEAREST:
             limit = ranked[NEAREST] + 0.5
@@ -119,36 +102,6 @@ class Structure:
         ]
         fades = fade[..., None].astype(np.float32)
         return Near(wells[..., None], fades, shifts, np.stack(offsets), sure)
-
-
-def _distances(cells: Integers, middles: Integers, spacing: Floats) -> Floats:
-    """(n_cells, n_wells)."""
-    return np.asarray(np.linalg.norm((cells[:, None] - middles) * spacing, axis=-1))
-
-
-def _extents(
-    shape: tuple[int, ...], paths: Integers, middles: Integers, spacing: Floats, together: Mask
-) -> list[tuple[range, range]]:
-    """For each well, the rows and columns in which it may be asked for, with wells left out."""
-    axes = [np.linspace(0, n - 1, min(n, _PROBES)).astype(int) for n in shape]
-    probes = np.concatenate([np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2), middles])
-    nearest = np.concatenate(
-        [
-            _distances(some, middles, spacing).argsort(axis=1)[:, : NEAREST + 1].copy()
-            for some in np.array_split(probes, _PROBES)
-        ]
-    )
-    apart = np.where(together, np.inf, _distances(middles, middles, spacing))
-    nearest[-len(paths) :] = apart.argsort(axis=1, kind="stable")[:, : NEAREST + 1]
-    margin, extents = np.array(shape) // _PROBES + 1, []
-    for index, path in enumerate(paths):
-        asking = (nearest == index).any(axis=1)
-        others = paths[asking[-len(paths) :]].swapaxes(1, 2).reshape(-1, 2)
-        cells = np.concatenate([probes[asking], path.T, middles[[index]], others])
-        low = np.maximum(cells.min(axis=0) - margin, 0)
-        high = np.minimum(cells.max(axis=0) + margin + 1, shape)
-        extents.append((range(low[0], high[0]), range(low[1], high[1])))
-    return extents
 
 
 def _from_the_path(beds: Beds, path: Integers, times: Floats) -> Beds:

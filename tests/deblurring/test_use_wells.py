@@ -14,7 +14,8 @@ from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.physics.beds import Lattice, follow_beds
 from seisdeblur.physics.kriging import kriging_weights
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT
-from seisdeblur.wells.structure import NEAREST, Structure
+from seisdeblur.wells.layout import NEAREST, Layout
+from seisdeblur.wells.structure import Structure
 
 FAULTED = 0.3 * np.arange(60) + 9 * (np.arange(60) > 40)
 DOME = 0.3 * np.arange(12)[:, None] + 4 * np.sin(np.arange(30) / 9)
@@ -127,7 +128,9 @@ def test_bad_logs_are_refused():
 def test_a_well_fades_out_before_it_gives_way_to_another():
     image = np.log(list(earth(np.zeros(200)))[1])[:, :32]
     cells = [np.tile([[0], [column]], 32) for column in range(10, 200, 20)]
-    structure = Structure.measure(ArrayVolume("z", image), lambda _, at: image[at], cells, 1)
+    structure = Structure.measure(
+        Layout.of(ArrayVolume("z", image), cells, 1), lambda _, at: image[at]
+    )
     near = structure.near_traces(np.zeros(200, int), np.arange(200))
     fades = np.zeros((len(cells), 200))
     fades[near.wells[..., 0], np.arange(200)] = near.fade[..., 0]

@@ -3,14 +3,16 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers, Mask
 from seisdeblur.deblurring.conditioning.logs import PlacedLog, objection
+from seisdeblur.deblurring.conditioning.panel import Roles
 from seisdeblur.deblurring.conditioning.residuals import MARGIN
-from seisdeblur.deblurring.conditioning.trials import AlongWells, Trials
+from seisdeblur.deblurring.conditioning.trials import AlongWells, Fit, Trials
 from seisdeblur.deblurring.operation import Deblur, DeblurFacts
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.engine.memory import run_in_memory
@@ -23,6 +25,7 @@ from seisdeblur.physics.beds import Picks
 from seisdeblur.physics.warping import at_samples
 from seisdeblur.readers.horizons.interval import Interval
 from seisdeblur.wells import left_out as records
+from seisdeblur.wells.layout import Layout
 from seisdeblur.wells.structure import Near, Structure
 
 log = logging.getLogger(__name__)
@@ -37,8 +40,8 @@ class WithWells(Wrapper):
     It adds the output `confidence`: from 0 to 1, how surely each sample's bed is found in a log.
 
     Attributes:
-        used: the logs that it uses. If there are any, `structure` and `fit` hold their beds and
-            all that was chosen from them.
+        used: the logs that it needs for its piece. If there are any, `structure` and `fit` hold
+            their beds, in the same order, and all that was chosen from them.
     """
 
     facts: DeblurFacts
@@ -50,45 +53,91 @@ class WithWells(Wrapper):
         logs: list[PlacedLog],
         horizons: Picks | None = None,
         interval: Interval | None = None,
+        piece: Piece | None = None,
     ) -> None:
-        """`horizons` guide the beds. The wells are scored only within the `interval`."""
+        """Args:
+        horizons: they guide the beds.
+        interval: the wells are scored only within it.
+        piece: all the traces that it will be asked for; by default the volume. With many wells
+            this saves time, and changes no result.
+        """
         super().__init__(unaided, "confidence")
-        self._survey = survey
+        self._survey, self._piece = survey, piece or Piece.of(self.volume)
         self.recipe = replace(unaided.recipe, use_wells=True)
 
         self.used: list[PlacedLog] = []
-        unused, inputs = [], []
+        usable, unused, inputs = [], [], []
         for each in logs:
             curve = survey.impedance.along(each.traces(self.volume))
             if reason := objection(each, curve, survey.factor):
                 unused.append(records.UnusedWell(each.name, reason))
             else:
-                self.used.append(each)
+                usable.append(each)
                 inputs.append(curve)
         use = records.WellUse()
-        if self.used:
-            log.info("Following the beds. Wells: %d.", len(self.used))
-            cells = [each.cells for each in self.used]
-            self.structure = Structure.measure(
-                self.volume, self._read, cells, survey.factor, horizons
-            )
-            use = self._prepare(np.array(inputs), interval)
+        if usable:
+            use = self._prepare(usable, np.array(inputs), horizons, interval)
         self.facts = replace(unaided.facts, wells=replace(use, unused=unused))
 
-    def _prepare(self, before: Floats, interval: Interval | None) -> records.WellUse:
-        logs, survey = self.used, self._survey
-        logged = np.array([each.values for each in logs], np.float32)
-        after, std = _along_wells(self.inner, logs)
+    def _prepare(
+        self,
+        logs: list[PlacedLog],
+        inputs: Floats,
+        horizons: Picks | None,
+        interval: Interval | None,
+    ) -> records.WellUse:
+        layout = Layout.of(self.volume, [each.cells for each in logs], self._survey.factor)
         shares = np.array([_shares_inside(each, interval, self.volume) for each in logs])
+        roles = Roles.of(layout, np.count_nonzero(shares, axis=1), self._piece)
+        needed, panel = roles.needed, roles.panel[roles.needed]
+        self.used = list(compress(logs, needed))
+        log.info("Following the beds. Wells: %d of %d.", len(self.used), len(logs))
+        self.structure = Structure.measure(layout, self._read, horizons, needed, roles.panel)
+
+        independent = records.independence([each.in_inversion for each in logs])
+        # An input fits the wells that built it, and most did. Their errors understate the rest.
+        self.fit, curves = self._fitted(
+            inputs[needed], shares[needed], panel, roles.tested[needed], bool(independent)
+        )
+        wells = np.flatnonzero(needed).tolist()
+        errors = {well: records.Errors.of(curves, row) for row, well in enumerate(wells)}
+        used = [
+            records.UsedWell(
+                each.name,
+                errors.get(index),
+                [logs[other].name for other in np.flatnonzero(close) if other != index],
+                each.in_inversion,
+                bool(roles.panel[index]),
+            )
+            for index, (each, close) in enumerate(zip(logs, layout.companions, strict=True))
+        ]
+        return records.WellUse(
+            left_out=records.pooled(used),
+            used=used,
+            trend=self.fit.trusts["broad"],
+            detail=self.fit.trusts["detail"],
+            calibration=records.Calibration(
+                *self.fit.filter.phase_and_scale(self._scaled(inputs[roles.panel])),
+                self.fit.std_scale,
+                records.gain_of_calibration(curves, panel),
+            ),
+            independent=independent,
+        )
+
+    def _fitted(
+        self, before: Floats, shares: Floats, panel: Mask, tested: Mask, may_narrow: bool
+    ) -> tuple[Fit, records.Curves]:
+        """All are of the `used` wells. The curves say how each does when it is left out."""
+        logged, survey = np.array([each.values for each in self.used], np.float32), self._survey
+        after, std = np.empty((2, *logged.shape), np.float32)
+        for some in filter(np.any, (panel, ~panel)):  # apart, so every piece rounds the panel alike
+            after[some], std[some] = _along_wells(self.inner, list(compress(self.used, some)))
         true, blurred, unaided = (self._scaled(each) for each in (logged, before, after))
         along = AlongWells(
             true, blurred, unaided, survey.scaling.encode_std(after, std), shares > 0
         )
-        independent = records.independence([each.in_inversion for each in logs])
-        # An input fits the wells that built it, and most did. Their errors understate the rest.
-        trials = Trials(along, self.structure, survey.factor, may_narrow=bool(independent))
-        left_out = trials.left_out()
-        self.fit = trials.final(left_out)
+        trials = Trials(along, self.structure, panel, survey.factor, may_narrow)
+        left_out = trials.left_out(tested)
 
         calibrated = self._corrected(after, std, left_out.calibration, left_out.std_factor)[0]
         both = left_out.calibration + left_out.carried
@@ -97,7 +146,7 @@ class WithWells(Wrapper):
         def let_through(result: Floats) -> Floats:
             return before + shares * (result - before)
 
-        curves = records.Curves(
+        return trials.final(left_out), records.Curves(
             log=np.where(along.scored & ~np.isnan(both), logged, np.nan),
             input=before,
             without_wells=let_through(after),
@@ -105,29 +154,11 @@ class WithWells(Wrapper):
             with_wells=let_through(improved),
             std=np.hypot(band, improved - let_through(improved)),  # as `Between` has it
         )
-        used = [
-            records.UsedWell(
-                each.name,
-                records.Errors.of(curves, slice(index, index + 1)),
-                [logs[other].name for other in np.flatnonzero(close) if other != index],
-                each.in_inversion,
-            )
-            for index, (each, close) in enumerate(zip(logs, self.structure.companions, strict=True))
-        ]
-        return records.WellUse(
-            left_out=records.Errors.of(curves, slice(None)),
-            used=used,
-            trend=self.fit.trusts["broad"],
-            detail=self.fit.trusts["detail"],
-            calibration=records.Calibration(
-                *self.fit.filter.phase_and_scale(blurred),
-                self.fit.std_scale,
-                records.gain_of_calibration(curves),
-            ),
-            independent=independent,
-        )
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
+        core, piece = block.core, self._piece
+        for asked, ready in ((core.rows, piece.rows), (core.columns, piece.columns)):
+            assert ready.start <= asked.start <= asked.stop <= ready.stop, "not in its piece"
         for chunk, outputs in self.inner.compute(block):
             result, std = (outputs[name].reshape(chunk.n_cells, -1) for name in ("result", "std"))
             null = outputs["null"].reshape(chunk.n_cells, -1)

@@ -1,9 +1,11 @@
 """Fitting the wells, and leaving each out in turn to say what they add.
 
 One function, `Trials.fit`, makes every choice from the wells that it is given. The result uses it
-on all of them. The figure at a well uses it on the others, so no well can sway its own figure.
+on the whole panel. The figure at a well uses it on the others, so no well can sway its own figure.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,7 +51,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """(n_wells, n_samples): what the other wells do at each; NaN if it has only companions.
+    """(n_wells, n_samples): what the other wells do at each; NaN where that was not tested.
 
     Attributes:
         calibration, carried: the two corrections.
@@ -63,9 +65,10 @@ class LeftOut:
 
 class Trials:
     def __init__(
-        self, curves: AlongWells, structure: Structure, factor: int, may_narrow: bool
+        self, curves: AlongWells, structure: Structure, panel: Mask, factor: int, may_narrow: bool
     ) -> None:
-        """`may_narrow` says whether the wells may make the uncertainty smaller."""
+        """Only the `panel` is fitted. `may_narrow` lets it make the uncertainty smaller."""
+        self._panel = panel
         self._curves, self._structure, self._companions = curves, structure, structure.companions
         self._factor, self._least_scale = factor, _STD_SCALES[0] if may_narrow else 1.0
         self._evidence = Evidence.of(curves.logs, curves.inputs, curves.unaided, factor)
@@ -100,14 +103,14 @@ class Trials:
             calibration, residuals, trusts, float(np.clip(scale, self._least_scale, _STD_SCALES[1]))
         )
 
-    def left_out(self) -> LeftOut:
-        curves, companions = self._curves, self._companions
+    def left_out(self, tested: Mask) -> LeftOut:
+        """The panel's wells are predicted from the panel, and the rest from all wells."""
+        curves, panel = self._curves, self._panel
         outcomes = np.full((3, *curves.logs.shape), np.nan, np.float32)
-        testable = np.flatnonzero(~companions.all(axis=1) & curves.scored.any(axis=1))
-        for wells in _sharing_fits(testable.tolist(), companions):
-            fit = self.fit(companions[wells].sum(axis=0) == 0)
+        for kept, wells in self._fits_without(tested & curves.scored.any(axis=1)):
+            fit = self.fit(kept)
             for well in wells:
-                brought = self._brought(fit.residuals, well, ~companions[well])
+                brought = self._brought(fit.residuals, well, panel | ~panel[well])
                 carried, shrinkage = fit.residuals.carried(brought, fit.trusts)
                 outcomes[0, well] = fit.residuals.calibrated[well] - curves.unaided[well]
                 outcomes[1, well] = carried[0, : outcomes.shape[-1]]
@@ -115,15 +118,27 @@ class Trials:
         return LeftOut(*outcomes)
 
     def final(self, left_out: LeftOut) -> Fit:
-        """From all the wells, with less of any step that made left-out wells worse."""
-        curves, everyone = self._curves, np.ones(len(self._companions), bool)
-        fit, tested = self.fit(everyone), curves.scored & ~np.isnan(left_out.carried)
+        """From the whole panel, with less of any step that made its left-out wells worse."""
+        curves, panel = self._curves, self._panel
+        fit, tested = self.fit(panel), curves.scored & ~np.isnan(left_out.carried) & panel[:, None]
         steps = [curves.logs - curves.unaided, -left_out.calibration, -left_out.carried]
         unaided, calibrated, carried = (np.cumsum(steps, axis=0)[:, tested] ** 2).sum(axis=1)
         if calibrated > unaided:
             weaker = fit.filter.halved()
-            fit = replace(fit, filter=weaker, residuals=self._residuals(weaker, everyone))
+            fit = replace(fit, filter=weaker, residuals=self._residuals(weaker, panel))
         return replace(fit, trusts=refuted(fit.trusts)) if carried > calibrated else fit
+
+    def _fits_without(self, tested: Mask) -> Iterator[tuple[Mask, list[int]]]:
+        """Parts of the panel, each with the wells that it may predict."""
+        panel, companions = self._panel, self._companions
+        testable = tested & (panel & ~companions).any(axis=1)
+        for wells in _sharing_fits(np.flatnonzero(testable & panel).tolist(), companions | ~panel):
+            yield panel & ~companions[wells].any(axis=0), wells
+        others = defaultdict(list)  # most have no companion in the panel, and share one fit
+        for well in np.flatnonzero(testable & ~panel).tolist():
+            others[tuple(panel & ~companions[well])].append(well)
+        for kept, wells in others.items():
+            yield np.array(kept), wells
 
     def _residuals(self, calibration: Filter, kept: Mask) -> LogResiduals:
         curves, per_knot = self._curves, self._structure.per_knot
@@ -137,13 +152,13 @@ class Trials:
         return residuals.bring(near, inputs, calibrated, knots)
 
 
-def _sharing_fits(wells: list[int], companions: Mask) -> list[list[int]]:
-    """Few groups of wells, each of which leaves some well to fit."""
+def _sharing_fits(wells: list[int], barred: Mask) -> list[list[int]]:
+    """Few groups of wells, each of which leaves some well to fit that none of them has `barred`."""
     groups = [wells[first::_MOST_FITS] for first in range(min(len(wells), _MOST_FITS))]
     shared = []
     while groups:
         group = groups.pop()
-        if companions[group].any(axis=0).all():
+        if barred[group].any(axis=0).all():
             groups += [group[::2], group[1::2]]
         else:
             shared.append(group)

@@ -90,6 +90,8 @@ def sentences(metrics: Metrics, each_well: bool = True) -> list[str]:
     use, lines = metrics.use_of_wells, []
     if use:  # a page has the caveat in its verdict, and each well in a table
         lines.append(use.sentence if each_well else use.figures)
+    if use and use.panel:
+        lines.append(use.panel)
     calibration = use.calibration if use else None
     if calibration:
         lines.append(calibration.sentence)

@@ -36,8 +36,8 @@ def sentences(metrics: Metrics) -> list[str]:
             "error that the model learned on synthetic surveys, which leaves out a gross error of "
             "the low-frequency model."
         )
-    if metrics.use_of_wells:
-        lines.append(metrics.use_of_wells.sentence)
+    if use := metrics.use_of_wells:
+        lines += filter(None, [use.sentence, use.panel])
     return lines + [_at_well(well) for well in metrics.wells]
 
 
