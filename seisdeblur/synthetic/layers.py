@@ -112,7 +112,8 @@ def _package(rng: Generator, bins: Bins, n_samples: int, style: _Style) -> Float
     if chance(rng, 0.6):
         return _render(tops, values, n_samples, style.averaged or chance(rng, 0.6))
     # Reservoirs among long beds.
-    inside = rng.normal(0, 0.5) < curves(rng, 1, len(tops), log_uniform(rng, 6, 30) / cell).T
+    richness = curves(rng, 1, len(tops), log_uniform(rng, 6, 30) / cell).T
+    inside = richness > rng.normal(0, 0.5)
     bodies = _render(tops, values * inside, n_samples, style.averaged)
     replaced = _render(tops, inside * np.ones(bins.count), n_samples, style.averaged)
     beds = long_beds(rng, bins, fold, style)
