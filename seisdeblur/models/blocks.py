@@ -4,8 +4,6 @@ Features are (batch, rows, columns, cells down the trace, channels), in an even 
 Only the odd half changes sign with the input.
 """
 
-from __future__ import annotations  # torch.compile cannot evaluate those of inner functions
-
 import math
 from collections.abc import Iterator, Sequence
 from functools import reduce

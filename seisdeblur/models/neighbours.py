@@ -9,8 +9,6 @@ even and an odd half, of which only the odd one changes sign with the input. So 
 are treated alike at half the cost of learning both: f(a x + b) = a f(x) for any a.
 """
 
-from __future__ import annotations  # torch.compile cannot evaluate those of inner functions
-
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence

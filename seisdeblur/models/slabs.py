@@ -4,8 +4,6 @@ Tensors are (batch, rows, columns, ...). A line is a cube of one row, whose trac
 on one axis only. At an edge, a trace stands in for the neighbour that it lacks.
 """
 
-from __future__ import annotations  # torch.compile cannot evaluate those of inner functions
-
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice, repeat
@@ -28,7 +26,7 @@ class Slab(NamedTuple):
     tensors: Sequence[Tensor]
     area: Area
 
-    def within(self, area: Area) -> Slab:
+    def within(self, area: Area) -> "Slab":
         """What it shares with that area, whose edges must lie between cells."""
         common = shared(self.area, area)
         tensors = self.tensors

@@ -30,6 +30,5 @@ class TrainingConfig(Settings):
     loss_floor: float = Field(0.05, gt=0)
     fresh_blur: float = Field(0.5, ge=0, le=1)
     precision: Literal["mixed", "float32"] = "mixed"
-    compile: bool = False
     checkpoint_every: int = Field(500, ge=1)
     mix: tuple[Mix, ...] = ()

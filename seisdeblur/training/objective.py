@@ -25,13 +25,10 @@ class Objective(nn.Module):
         super().__init__()
         self.network, self._loss, self._dtype = network, LOSSES[config.loss], dtype
         self._total = sum(each.count * math.sqrt(math.prod(each.shape)) for each in patches)
-        self._weighted = self._weighted_loss
-        if config.compile:
-            self._weighted = torch.compile(self._weighted_loss, fullgraph=True, dynamic=False)
 
     def forward(self, batches: Sequence[Batch]) -> Tensor:
         """This rank's part of the step's loss."""
-        return torch.stack([self._weighted(batch) for batch in batches]).sum()
+        return torch.stack([self._weighted_loss(batch) for batch in batches]).sum()
 
     def predict(self, batch: Batch) -> tuple[Tensor, Tensor]:
         if self._dtype == torch.float32:

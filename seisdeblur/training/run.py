@@ -32,7 +32,7 @@ from seisdeblur.version import __version__
 log = logging.getLogger(__name__)
 
 MODEL_FILE = "model.safetensors"
-_FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "compile", "mix"}
+_FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "mix"}
 _MAX_WORKERS = 16  # each holds a copy of torch in memory
 _Section = TypeVar("_Section", bound=Settings)
 

@@ -37,3 +37,16 @@ def test_the_crisp_loss_minds_only_too_little_contrast(contrast, penalty):
     batch = batch_of(RIPPLE, contrast * RIPPLE)
     arguments = batch, 0 * RIPPLE, RIPPLE.abs()
     assert (crisp(*arguments) - cautious(*arguments)).item() == pytest.approx(penalty, abs=1e-4)
+
+
+def test_in_a_cube_the_cautious_loss_minds_steps_across():
+    """The truth changes only across, and the input has half of its contrast."""
+    sharp = RIPPLE.mT[:, :16, :, None].expand(1, 16, 16, 32)
+    batch = batch_of(sharp, sharp / 2, has_trend=False)
+
+    def loss(correction):
+        return cautious(batch, correction, (correction - sharp / 2).abs() / 1.645).item()
+
+    assert loss(0 * sharp) == pytest.approx(0.06 * math.log(4), abs=1e-4)
+    halved = -1.5 * math.log(4) + 0.06 * math.log(16 / 9)
+    assert loss(sharp / 4) == pytest.approx(halved, abs=1e-4)
