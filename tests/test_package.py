@@ -44,7 +44,7 @@ def test_shipped_models_come_whole_from_one_committed_configuration(name):
 
 # Only relative impedance passes through zero, where a relative tolerance is no use.
 @pytest.mark.parametrize(("example", "atol"), [("example.npy", 0), ("relative.npy", 0.01)])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_stored_models_mean_what_they_did(version, example, atol):
     stored = DATA / f"version-{version}"
     blurred, result, std = np.load(stored / example)
@@ -52,18 +52,28 @@ def test_stored_models_mean_what_they_did(version, example, atol):
     np.testing.assert_allclose(now, [result, std], rtol=1e-4, atol=atol)
 
 
-def test_a_stored_one_pass_model_means_what_it_did():
-    stored = DATA / "version-2/neighbours"
+@pytest.mark.parametrize("folder", ["version-2/neighbours", "version-3"])
+def test_stored_one_pass_models_mean_what_they_did(folder):
+    stored = DATA / folder
     blurred, result, std = np.load(stored / "cube.npy")
     now = deblur(blurred, model=stored / "model.safetensors", return_std=True)
     np.testing.assert_allclose(now, [result, std], rtol=1e-4)
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_stored_checkpoints_resume_on_a_stored_dataset(cli, version):
-    config, data = DATA / "version-1/config.toml", DATA / "version-1/data.h5"
+@pytest.mark.parametrize(
+    ("checkpoint", "config", "data"),
+    [
+        ("version-1", "version-1", "version-1"),
+        ("version-2", "version-1", "version-1"),
+        ("version-2/neighbours", "version-2/neighbours", "version-1"),
+        ("version-3", "version-3", "version-3"),
+    ],
+)
+def test_stored_checkpoints_resume_on_stored_datasets(checkpoint, config, data, cli):
+    config, data = DATA / config / "config.toml", DATA / data / "data.h5"
     assert json.loads(cli("info", "--json", data).out)["pairs"] == 3
     Path("run").mkdir()
-    shutil.copy(DATA / f"version-{version}/checkpoint.pt", "run")
+    shutil.copy(DATA / checkpoint / "checkpoint.pt", "run")
     assert "from step 6 to 12" in cli("train", config, data, "run").err
-    assert load_model("run/model.safetensors").metadata["result"]["step"] == 12
+    result = load_model("run/model.safetensors").metadata["result"]
+    assert result["step"] == 12
