@@ -47,7 +47,7 @@ class Remembered(Deblur):
     """Runs the network once, however many sets of logs are tried. One view saves time too."""
 
     def __init__(self, blurred, model):
-        self.survey = measure_survey(ArrayVolume("impedance", blurred), "log")
+        self.survey = measure_survey(ArrayVolume("impedance", blurred), model.network.config)
         super().__init__(self.survey, model, DeblurOptions(fast=True))
         self.stored = None
         outputs = run_in_memory(self, self.outputs)

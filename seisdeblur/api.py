@@ -216,7 +216,7 @@ def _deblurring(
     if needs_uncertainty:
         loaded.require_uncertainty()
     options = DeblurOptions(strength, fast, precision, device, refine)
-    survey = measure_survey(volume, loaded.network.config.scaling, refine)
+    survey = measure_survey(volume, loaded.network.config, refine)
     kind = survey.scaling.kind
     traces = None if seismic is None else beside("seismic", seismic, "relative")
     wells = None if logs is None else from_array(beside("logs", logs, kind), survey.impedance)

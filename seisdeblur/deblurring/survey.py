@@ -16,13 +16,16 @@ from seisdeblur.io.piece import Piece
 from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.coherence import RUN, measure_coherence
+from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.profile import measure_profile
 from seisdeblur.physics.resampling import coarsened
 from seisdeblur.physics.spectra import band_edge, reflectivity_power, signal_edge
 
 NARROWEST_BAND = 0.085
 """The network has seen few blurs whose signal ends below this many cycles per sample."""
-_FULL_BAND = 0.34
+# In cycles per sample: a band that leaves the network little room above it, and the widest that is
+# still better off on a grid of half the rate, such as 110 Hz at 4 ms from samples of 2 ms.
+_FULL_BAND, _WIDEST_BAND = 0.34, 0.44
 _FEWEST_SAMPLES = 24
 _CELLS_PER_RUN, _FEWEST_RUNS = 12, 8  # a run is many traces, so fewer runs than cells will do
 
@@ -43,7 +46,7 @@ class Survey:
         return measure_profile(traces, neighbours, self.scaling.kind == "relative", self.coherence)
 
 
-def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Survey:
+def measure_survey(volume: Volume, model: ModelConfig, refine: int = 1) -> Survey:
     """With `refine`, the survey's impedance is the volume interpolated to that finer grid."""
     grid = volume.grid.traces
     cells = sample_cells(Piece.of(volume), volume)
@@ -53,7 +56,7 @@ def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Surve
             "the export, and --null."
         )
     values, null = volume.read_with_nulls(grid.flat[cells])
-    scaling, warnings = _choose_scaling(values[~null], model_scaling)
+    scaling, warnings = _choose_scaling(values[~null], model.scaling)
 
     # Each trace is paired with the next one along each direction, or the one before at the edge.
     place = np.divmod(cells, grid.shape[1])
@@ -65,8 +68,10 @@ def measure_survey(volume: Volume, model_scaling: str, refine: int = 1) -> Surve
     pairs = (np.tile(grid.flat[cells], len(beside)), np.concatenate(beside))
     impedance, factor = Masked(volume, scaling.kind), 1
     traces, neighbours = (scaling.encode(*impedance.read(numbers)) for numbers in pairs)
-    if model_scaling != "unit":
-        factor = _coarsening(traces)
+    if model.scaling != "unit":
+        # Files of the older networks keep the results that they were released with.
+        widest = _WIDEST_BAND if model.architecture == "coherence" else _FULL_BAND
+        factor = _coarsening(traces, widest)
         warnings += _doubts(traces, neighbours, scaling, factor)
     if refine > 1:
         if factor == 1 and _fills_its_grid(traces):
@@ -109,7 +114,7 @@ def _fills_its_grid(traces: Floats) -> bool:
     return occupied > _FULL_BAND and strong / 2 >= NARROWEST_BAND
 
 
-def _coarsening(traces: Floats) -> int:
+def _coarsening(traces: Floats, widest: float) -> int:
     """How many samples to average into one: a power of two, 1 for a usual 4 ms inversion.
 
     Halving the rate is right if the upper band is empty, or if the signal is too narrow for the
@@ -120,7 +125,7 @@ def _coarsening(traces: Floats) -> int:
     longest = int((~np.isnan(traces)).sum(axis=-1).max())
     factor = 1
     while 2 * factor * _FEWEST_SAMPLES <= longest and factor < 32:
-        if 2 * factor * occupied > _FULL_BAND and factor * signal >= NARROWEST_BAND:
+        if 2 * factor * occupied > widest and factor * signal >= NARROWEST_BAND:
             break
         factor *= 2
     return factor

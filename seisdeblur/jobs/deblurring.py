@@ -135,7 +135,7 @@ def open_inputs(
     if request.like:
         volume = Relabelled(volume, open_volume(request.like, request.reading))
     piece = Piece.of(volume, *request.limits).refined(request.options.refine)
-    survey = measure_survey(volume, model.network.config.scaling, request.options.refine)
+    survey = measure_survey(volume, model.network.config, request.options.refine)
     volume = survey.impedance.volume
     truth, seismic = (
         open_aligned(path, request.reading, volume) if path else None

@@ -25,7 +25,7 @@ _SCORES = {"rmse_before": 1, "rmse_after": 1, "ffti_before": -1, "ffti_after": -
 
 def deblurred(model: Model, image: Floats) -> Floats:
     """One image, through the same path as `apply`."""
-    survey = measure_survey(ArrayVolume("a blurred image", image), model.network.config.scaling)
+    survey = measure_survey(ArrayVolume("a blurred image", image), model.network.config)
     with running_networks():
         return run_in_memory(Deblur(survey, model, DeblurOptions()), ["result"])[0]
 

@@ -2,10 +2,16 @@
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from helpers import assert_same, read_json, read_segy, rms, write_segy
 from scipy import ndimage, signal
 
 from seisdeblur import deblur
+from seisdeblur.deblurring.survey import measure_survey
+from seisdeblur.io.npy import ArrayVolume
+from seisdeblur.models.file import load_model
+from seisdeblur.synthetic.layers import layered_earth
+from seisdeblur.synthetic.survey import inverted
 
 
 def at_one_millisecond(section):
@@ -41,6 +47,17 @@ def test_a_window_of_a_fine_volume_equals_that_part_of_the_whole(smooth, cli, no
     cli("apply", source, "out.sgy", "--window", "1100:1200", "--fast")
     assert read_json("out.metrics.json")["provenance"]["coarsening"] == 4
     assert_same(read_segy("out.sgy")[0], deblur(fine, fast=True)[:, 1100:1201], 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("folder", "interval", "factor"),
+    [("version-3", 2, 2), ("version-3", 1, 4), ("version-2/neighbours", 2, 1)],
+)
+def test_a_band_to_90_hz_is_deblurred_at_4_ms_unless_the_model_is_older(folder, interval, factor):
+    rng = np.random.default_rng(0)
+    fine = inverted(rng, layered_earth(rng, 16, 512), 90, interval_ms=interval).impedance
+    config = load_model(ROOT / "tests/data" / folder / "model.safetensors").network.config
+    assert measure_survey(ArrayVolume("fine", fine), config).factor == factor
 
 
 def test_a_finer_truth_is_not_aliased(cube, cli, no_figures):

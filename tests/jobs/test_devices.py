@@ -14,6 +14,7 @@ from seisdeblur.deblurring.survey import measure_survey
 from seisdeblur.deblurring.sweep import Sweep
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.io.npy import ArrayVolume
+from seisdeblur.models.config import ModelConfig
 
 MODEL = ["--model", TINY_MODEL]
 
@@ -141,7 +142,7 @@ class Mean:
 
 @pytest.mark.parametrize("axis", [0, 1])
 def test_a_stage_gets_its_halo_across_and_along_its_sections(axis, cube):
-    survey = measure_survey(ArrayVolume("cube", cube), "log")
+    survey = measure_survey(ArrayVolume("cube", cube), ModelConfig())
     mean, values = run_in_memory(Sweep(survey, Mean((1, 3)), axis, False), Sweep.outputs, tile=4)
     size = (3, 7, 1) if axis else (7, 3, 1)
     assert_same(mean.reshape(cube.shape), ndimage.uniform_filter(values.reshape(cube.shape), size))
@@ -150,7 +151,7 @@ def test_a_stage_gets_its_halo_across_and_along_its_sections(axis, cube):
 @pytest.mark.parametrize(("halo", "on_gpu"), [((0, 18), True), ((12, 12), True), ((12, 12), False)])
 def test_blocks_are_large_enough_for_a_gpu_and_fit_a_thread(halo, on_gpu, cube):
     large = np.broadcast_to(np.tile(cube[0, 0], 9)[:1000], (2000, 2000, 1000))
-    survey = measure_survey(ArrayVolume("cube", large), "log")
+    survey = measure_survey(ArrayVolume("cube", large), ModelConfig())
     footprint = Sweep(survey, Mean(halo), 1, on_gpu).footprint
     padded = np.prod(np.add(footprint.block, 2 * np.array(halo))) * 1000
     assert padded > 7e6

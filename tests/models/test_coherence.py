@@ -5,6 +5,7 @@ from scipy import fft, ndimage
 from seisdeblur.deblurring.survey import measure_survey
 from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.models.coherence import N_BANDS, N_MEASURES, RUN, measure_coherence
+from seisdeblur.models.config import ModelConfig
 
 DISTANCES = np.array([1, 2, 4, 8, 16])
 
@@ -51,7 +52,7 @@ def test_each_axis_of_a_survey_is_measured_and_a_transposed_cube_swaps_them():
     white = np.random.default_rng(0).normal(size=(30, 40, 96))
     cube = np.exp(ndimage.gaussian_filter(white, (1, 5, 1)))
     usual, turned = (
-        measure_survey(ArrayVolume("cube", each), "log").coherence
+        measure_survey(ArrayVolume("cube", each), ModelConfig()).coherence
         for each in (cube, cube.swapaxes(0, 1))
     )
     rows, columns = unshared(usual)[:, 0]
