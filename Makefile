@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo docs test test-lowest
+.PHONY: bench demo docs test test-lowest
 
 demo: .venv/installed
 	$(BIN)/seisdeblur demo demo --overwrite
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/validation.py --own
 
 # Afresh each time, and with warnings as errors, so that no broken link passes.
 docs: .venv/installed

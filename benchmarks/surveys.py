@@ -2,11 +2,12 @@
 
 They share no code with the training blurs. The multiples come from a layer recursion, the noise
 is real seismic from elsewhere, and the least-squares inversion is PyLops'. The logs and the
-seismic are read from `shared/field` beside the checkout, and are never trained on.
+seismic are read from `shared/field` beside the checkout, and are never trained on. `OWN_GROUPS`
+need neither: there, the seismic from elsewhere is that of other earth models.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,28 @@ class Survey:
     wavelet: np.ndarray  # as the inversion assumed it
 
 
+@cache
+def real_lines():
+    lines = []
+    for name, first in (("penobscot/seismic.sgy", 200), ("volve/seismic.sgy", 250)):
+        with segyio.open(FIELD / name, ignore_geometry=True) as file:
+            lines.append(file.trace.raw[:][:, first : first + 600].astype(float))
+    return lines
+
+
+@cache
+def own_lines():
+    """Stand-ins for the real lines: the events of three earth models cross, with some hiss."""
+    rng, lines = np.random.default_rng(906), []
+    for peak_hz in (24, 30):
+        forward = forward_matrix(ricker(peak_hz / RATE_HZ, 40), 600)
+        parts = [np.log(layered_earth(rng, 300, 600)) @ forward.T for _ in range(3)]
+        parts.append(ndimage.gaussian_filter1d(rng.normal(size=(300, 600)), 2, axis=0) @ forward.T)
+        balanced = [p / np.sqrt(ndimage.gaussian_filter(p**2, 20) + 0.01 * p.var()) for p in parts]
+        lines.append(sum(balanced))
+    return lines
+
+
 def log_surveys():
     """Each real log on a gentle fold, inverted in two of the three ways."""
     for index, (name, log) in enumerate(np.load(FIELD / "logs.npz").items()):
@@ -44,10 +67,11 @@ def log_surveys():
             yield field_survey(rng, f"{name} {method}", folded(rng, log), method)
 
 
-def model_surveys():
+def model_surveys(lines=real_lines):
     for seed in range(18):
         rng, method = np.random.default_rng([901, seed]), INVERSIONS[seed % 3]
-        yield field_survey(rng, f"earth {seed} {method}", layered_earth(rng, N_TRACES, 256), method)
+        truth = layered_earth(rng, N_TRACES, 256)
+        yield field_survey(rng, f"earth {seed} {method}", truth, method, lines)
 
 
 def cube_surveys():
@@ -62,14 +86,13 @@ def cube_surveys():
         yield field_survey(rng, f"cube {seed} {method}", truth, method)
 
 
-def reservoir_surveys():
+def reservoir_surveys(lines=real_lines):
     """Cubes of rock that changes within a few traces."""
     for seed in range(16):
         rng, kind = np.random.default_rng([904, seed]), KINDS[seed % len(KINDS)]
         method = INVERSIONS[seed % 3]
-        yield field_survey(
-            rng, f"{kind.__name__} {seed} {method}", reservoir_cube(rng, kind), method
-        )
+        name = f"{kind.__name__} {seed} {method}"
+        yield field_survey(rng, name, reservoir_cube(rng, kind), method, lines)
 
 
 def clean_surveys():
@@ -99,14 +122,14 @@ def folded(rng, log, shape=(N_TRACES,)):
     return fine.reshape(*shape, -1, 4).mean(axis=-1).astype(np.float32)
 
 
-def field_survey(rng, name, truth, method):
+def field_survey(rng, name, truth, method, lines=real_lines, wavelet=None):
     sharp = np.log(truth.astype(float))
-    wavelet = some_wavelet(rng, rng.integers(4))
+    wavelet = some_wavelet(rng, rng.integers(4), lines) if wavelet is None else wavelet
     true = rng.lognormal(0, 0.1) * rotated(wavelet, phase=rng.normal(0, 0.2))
     signal = ndimage.convolve1d(with_multiples(sharp), true, mode="constant")
     lateral = tuple(range(sharp.ndim - 1))
     signal = ndimage.gaussian_filter(signal, rng.uniform(0.7, 2), axes=lateral)
-    noise = real_noise(rng, sharp.shape, wavelet)
+    noise = real_noise(rng, sharp.shape, wavelet, lines)
     seismic = signal + signal.std() * rng.uniform(0.3, 0.9) * noise
     noise_std = (seismic - sharp @ forward_matrix(wavelet, sharp.shape[-1]).T).std()
 
@@ -131,34 +154,25 @@ def with_multiples(sharp):
     return series / transmission.mean(axis=tuple(range(sharp.ndim - 1)))
 
 
-@cache
-def real_lines():
-    lines = []
-    for name, first in (("penobscot/seismic.sgy", 200), ("volve/seismic.sgy", 250)):
-        with segyio.open(FIELD / name, ignore_geometry=True) as file:
-            lines.append(file.trace.raw[:][:, first : first + 600].astype(float))
-    return lines
-
-
-def some_wavelet(rng, kind):
+def some_wavelet(rng, kind, lines=real_lines):
     """Ricker, Ormsby, or zero-phase with the spectrum of one of the real lines."""
     if kind == 0:
         return ricker(rng.uniform(20, 35) / RATE_HZ, 40)
     if kind == 1:
         return ormsby(np.array([4, 8, 45, 60]) * rng.uniform(0.8, 1.25) / RATE_HZ, 40)
-    spectrum = np.sqrt((np.abs(fft.rfft(real_lines()[kind - 2] * np.hanning(600))) ** 2).mean(0))
+    spectrum = np.sqrt((np.abs(fft.rfft(lines()[kind - 2] * np.hanning(600))) ** 2).mean(0))
     taps = np.roll(fft.irfft(spectrum), 40)[:81] * np.hanning(81)
     return taps / taps[40]
 
 
-def real_noise(rng, shape, wavelet):
+def real_noise(rng, shape, wavelet, lines=real_lines):
     """A piece of a real line, balanced and put in the wavelet's band, with unit variance.
 
     For a cube, pieces are blended across the inlines, so that the noise is coherent there too.
     """
 
     def piece():
-        line = real_lines()[rng.integers(2)]
+        line = lines()[rng.integers(2)]
         left, top = (rng.integers(n - m + 1) for n, m in zip(line.shape, shape[-2:], strict=True))
         part = line[left : left + shape[-2], top : top + shape[-1]][:, ::-1]
         return part / np.sqrt(ndimage.gaussian_filter1d((part**2).mean(axis=0), 30))
@@ -207,4 +221,9 @@ GROUPS = {
     "cubes": cube_surveys,
     "reservoirs": reservoir_surveys,
     "clean": clean_surveys,
+}
+OWN_GROUPS = {
+    "Lines of layered rock, under field-like noise": partial(model_surveys, own_lines),
+    "Cubes of reservoir rock, under field-like noise": partial(reservoir_surveys, own_lines),
+    "Clean lines": clean_surveys,
 }
