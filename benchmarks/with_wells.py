@@ -159,7 +159,7 @@ def with_a_bad_log(case, unaided, elsewhere):
 
 
 def along_the_beds(case, guided):
-    """The gain of `invert` over a background along constant time, and what horizons add to it."""
+    """The gain of `invert` over a flat background, its false step, and what horizons add."""
     volume = ArrayVolume("seismic", case.seismic)
     seismic, n = Masked(volume, "relative"), volume.axis.n_samples
     cells = np.argwhere(case.wells.reshape(volume.grid.traces.shape))
@@ -177,17 +177,26 @@ def along_the_beds(case, guided):
 
     def inverted(model):
         operation = Invert(seismic, model, assumed, InvertRecipe("bayesian", None, None), n)
-        return run_in_memory(operation, ["result"])[0].reshape(case.truth.shape)
+        outputs = run_in_memory(operation, ["result", "background"])
+        return [each.reshape(case.truth.shape) for each in outputs]
 
     def followed(horizons=None):
         crossings = [Crossing.of(well, seismic, Piece.of(volume)) for well in wells]
         return inverted(background.FromWells(crossings, as_picks(horizons, volume)))
 
     assumed = calibration.AtWells(seismic, wells, range(n), None, None).calibration().assumed
-    result, added = followed(), [np.nan, np.nan]
+    (result, low), added = followed(), [np.nan, np.nan]
     if guided:
-        added = [case.gain(result, followed(h)) for h in (case.horizons, mispicked(case.horizons))]
-    return case.gain(inverted(flat), result), *added
+        picks = case.horizons, mispicked(case.horizons)
+        added = [case.gain(result, followed(each)[0]) for each in picks]
+    return case.gain(inverted(flat)[0], result), false_step_of_background(case, low), *added
+
+
+def false_step_of_background(case, low):
+    """The largest step between traces, in percent, beyond those of the smoothed truth nearby."""
+    true = ndimage.gaussian_filter1d(np.log(case.truth), background.SMOOTHING_MS / 4)
+    known = ndimage.maximum_filter(np.abs(np.diff(true, axis=-2)), 9, axes=(-2, -1))
+    return 100 * (np.abs(np.diff(np.log(low), axis=-2)) - known).max()
 
 
 def print_table(titles, rows):
@@ -254,9 +263,11 @@ def print_horizons(model):
 def print_invert(_):
     rows = []
     for kind in ("Earth models", *FAULTED, "Cubes"):
-        gains = [along_the_beds(case, kind in FAULTED) for case in surveys_of(kind)]
-        rows.append([kind, *map(mean_and_worst, np.transpose(gains))])
-    titles = ["Surveys", "Gain of `invert` over a flat background (worst)"]
+        found = [along_the_beds(case, kind in FAULTED) for case in surveys_of(kind)]
+        gains, steps, *added = np.transpose(found)
+        step = f"{steps.mean():.1f} % ({steps.max():.1f} %)"
+        rows.append([kind, mean_and_worst(gains), step, *map(mean_and_worst, added)])
+    titles = ["Surveys", "Gain of `invert` over a flat background (worst)", "False step (worst)"]
     print_table([*titles, "True horizons add (worst)", "Horizons 8 ms off add (worst)"], rows)
 
 

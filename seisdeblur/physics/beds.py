@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics import warping
@@ -119,13 +120,34 @@ def follow_beds(
         sizes = [np.prod(each.shape) for each in some]
         starts = np.cumsum([0, *sizes[:-1]])
         parents += np.repeat(starts, sizes)[:, None]
-        picks = (horizons(*cells.T) + 0.5) / factor - 0.5 if horizons else np.empty((len(cells), 0))
+        picks = _picks(horizons, cells, factor)
         found = _outwards(coarse, picks, cells, rings, parents, is_cube)
         for lattice, part in zip(some, np.split(found, starts[1:], axis=1), strict=True):
             shifts, alike = part.reshape(2, *lattice.shape, -1)
             sure = confidence(alike, shifts, lattice.rows, lattice.columns)
             beds.append(Beds(lattice, factor * shifts, sure))
     return beds
+
+
+def along_horizons(lattice: Lattice, horizons: Picks | None, n_knots: int, factor: int) -> Beds:
+    """The beds as the horizons alone have them, and at constant time if there are none.
+
+    Where a horizon has no pick it keeps its nearest, so that the edge of the picks draws no step.
+    """
+    picks = _picks(horizons, lattice.nodes()[0], factor)
+    surfaces = picks.reshape(*lattice.shape, picks.shape[1])
+    first = np.tile(surfaces[lattice.origin], (len(picks), 1))
+    for index in np.flatnonzero(~np.isnan(first[0])):
+        surface = surfaces[..., index]
+        nearest = ndimage.distance_transform_edt(np.isnan(surface), return_indices=True)[1]
+        picks[:, index] = surface[*nearest].ravel()
+    shifts = factor * Guide.between(picks, first, n_knots).shifts.reshape(*lattice.shape, -1)
+    return Beds(lattice, shifts, np.ones_like(shifts))
+
+
+def _picks(horizons: Picks | None, cells: Integers, factor: int) -> Floats:
+    """(n, n_horizons) in samples of the coarse grid, at (n, 2) cells."""
+    return (horizons(*cells.T) + 0.5) / factor - 0.5 if horizons else np.empty((len(cells), 0))
 
 
 def _outwards(

@@ -1,12 +1,12 @@
 """Where the beds of any trace lie in the wells around it. It is measured once for a volume."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from seisdeblur.arrays import Floats, Integers, Mask
-from seisdeblur.physics.beds import Beds, Lattice, Picks, Reader, follow_beds
+from seisdeblur.physics.beds import Beds, Lattice, Picks, Reader, along_horizons, follow_beds
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT, knot_times
 from seisdeblur.wells.layout import NEAREST, Layout, distances
 
@@ -68,6 +68,14 @@ class Structure:
         beds = [_from_the_path(*each, times) for each in zip(followed, paths, strict=True)]
         companions = layout.companions[np.ix_(wells, wells)]
         return cls(paths, layout.middles[wells], beds, layout.spacing, per_knot, companions)
+
+    def by_horizons(self, horizons: Picks | None) -> Self:
+        """The same wells, with beds that follow the horizons alone; or constant time."""
+        count, factor = self.paths.shape[-1], self.per_knot // SAMPLES_PER_KNOT
+        guided = (along_horizons(each.lattice, horizons, count, factor) for each in self.beds)
+        times = knot_times(count, self.per_knot)
+        beds = [_from_the_path(*each, times) for each in zip(guided, self.paths, strict=True)]
+        return replace(self, beds=beds)
 
     def near_traces(self, rows: Integers, columns: Integers) -> Near:
         """For the traces at (n,) rows and columns."""

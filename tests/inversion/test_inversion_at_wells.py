@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from drilled_line import INVERT, TIMES, flat_line, rock, seismic_of, write_wells
+from drilled_line import INVERT, N_TRACES, TIMES, flat_line, rock, seismic_of, write_wells
 from helpers import assert_same, read_json, read_segy, rms, write_las, write_segy
 
 WAVELETS = [(), ("--wavelet", "ricker:25")]
@@ -99,6 +99,37 @@ def test_wells_that_lie_together_give_no_blind_figure_and_an_untied_one_is_not_u
     assert metrics["left_out"] is None
     used = {well["name"]: well["used"] for well in metrics["wells"]}
     assert used == {"A": True, "A ST": True, "B": False}
+
+
+SWELL = 0.2 * np.sin(TIMES / 100)  # thick beds, which only the log shows
+
+
+@pytest.mark.parametrize("throw", [-9, 14])
+def test_the_background_draws_no_step_where_the_beds_are_lost(throw, cli):
+    """The seismic fades into a shifted copy of itself, so somewhere the best match must jump."""
+    share, trace = np.clip((np.arange(N_TRACES)[:, None] - 15) / 40, 0, 1), seismic_of(rock(0))
+    write_segy("seismic.sgy", ((1 - share) * trace + share * np.roll(trace, throw))[None])
+    write_wells(("A", 5, rock(0) + SWELL))
+    cli(*INVERT, "--write-background", "low.sgy")
+    low = result("low.sgy")
+    assert np.abs(np.diff(low, axis=0)).max() < 2.5 * np.abs(np.diff(low[5])).max()
+
+
+def test_lost_beds_follow_a_horizon_and_draw_no_step_where_its_picks_end(cli):
+    """Beyond trace 30 the seismic is noise."""
+    rise = 2.0 * np.arange(N_TRACES)  # ms
+    earth = np.interp(TIMES + rise[:, None], TIMES, rock(0) + SWELL)
+    seismic = seismic_of(earth)
+    seismic[30:] = np.random.default_rng(1).normal(0, seismic.std(), seismic[30:].shape)
+    write_segy("seismic.sgy", seismic[None])
+    write_wells(("A", 0, earth[0]))
+    picks = [f"{trace} {400 - ms}" for trace, ms in enumerate(rise[:50], 1)]
+    Path("h.txt").write_text("\n".join(["trace twt", *picks]))
+    cli(*INVERT, "--write-background", "low.sgy", "--horizon", "h.txt")
+    low = result("low.sgy")
+    moved = np.interp(TIMES + rise[45], TIMES, low[0])
+    assert rms((low[45] - moved)[20:150]) < 0.2 * rms((low[0] - moved)[20:150])
+    assert np.abs(np.diff(low, axis=0)).max() < 2 * np.abs(np.diff(low[0])).max()
 
 
 @pytest.mark.parametrize("piece", [(), ("--crosslines", "210:240", "--window", "100:600")])
