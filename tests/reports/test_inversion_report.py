@@ -62,4 +62,5 @@ def test_a_failing_report_leaves_volume_and_metrics_but_no_stale_page(cli, monke
     Path("out.report.html").write_text("of another run")
     monkeypatch.setattr("seisdeblur.reports.invert.figures.sections", lambda *_: 1 / 0)
     assert "out.sgy is complete" in cli(*INVERT).err
-    assert {path.name for path in Path().glob("out*")} == {"out.sgy", "out.metrics.json"}
+    left = {"out.sgy", "out.metrics.json", "out.sgy.work"}  # the last, to finish from
+    assert {path.name for path in Path().glob("out*")} == left
