@@ -27,7 +27,7 @@ _LONGEST_SECTION = 1024
 _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
 _FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
-_BLOCK_VALUES = 30_000_000  # 120 MB, for all copies of a block with its halo
+_BLOCK_VALUES = 20_000_000  # 80 MB, for all copies of a block with its halo
 _ROW_SAMPLES = 70_000  # in one row of a block. The network's layers take some 2 kB for each
 
 

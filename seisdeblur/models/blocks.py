@@ -134,10 +134,12 @@ def _received(own: Tensor, messages: Sides, opposite: Sides | None = None) -> li
     """For each axis, the sum over both neighbours."""
     sums = []
     for axis, (before, after) in enumerate(messages):
-        first, second = own + before, own + after
+        first, second = before.plus(own), after.plus(own)
         if opposite:
-            first += opposite[axis][1]
-            second += opposite[axis][0]
+            first, second = (
+                opposite[axis][1].plus(first, first),
+                opposite[axis][0].plus(second, second),
+            )
         sums.append(torch.add(_rectified(first), _rectified(second), out=_spent(first)))
     return sums
 

@@ -192,7 +192,7 @@ def _inputs(
     """The features of each sample on a last axis, 0 beside a null; and the linear correction."""
     down = functional.pad(values.diff(), (0, 1)).nan_to_num_()
     across = [
-        (before - values).nan_to_num_() + (after - values).nan_to_num_()
+        (before.joined() - values).nan_to_num_() + (after.joined() - values).nan_to_num_()
         for before, after in neighbours(values, rims)
     ]
     whitened, band, linear = filters.filtered(down, banks.down).unbind(-1)

@@ -16,8 +16,31 @@ Area = tuple[range, range]
 """Rows and columns, in traces from the corner of the network's input."""
 Rims = tuple[Tensor, Tensor] | None
 """The row above a slab of a cube and the row below it. Lines have none."""
-Sides = list[tuple[Tensor, Tensor]]
-"""For each lateral axis, every trace's neighbour before it and its neighbour after it."""
+
+
+class Side(NamedTuple):
+    """Every trace's neighbour on one side. It is left in parts, since a copy would be dear."""
+
+    axis: int
+    parts: tuple[Tensor, Tensor]
+
+    def joined(self) -> Tensor:
+        return torch.cat(self.parts, self.axis)
+
+    def plus(self, own: Tensor, out: Tensor | None = None) -> Tensor:
+        """The sum with each trace's own. Without gradients, it is put in `out` if that is given."""
+        if own.requires_grad:
+            return own + self.joined()
+        total = torch.empty_like(own) if out is None else out
+        sizes = [part.shape[self.axis] for part in self.parts]
+        places = (torch.split(each, sizes, self.axis) for each in (own, total))
+        for part, own_part, place in zip(self.parts, *places, strict=True):
+            torch.add(own_part, part, out=place)
+        return total
+
+
+Sides = list[tuple[Side, Side]]
+"""For each lateral axis, the side before and the side after."""
 
 
 class Slab(NamedTuple):
@@ -102,12 +125,12 @@ def _row(tensors: Sequence[Tensor], index: int) -> list[Tensor]:
 
 
 def neighbours(tensor: Tensor, rims: Rims) -> Sides:
-    wider = torch.cat([tensor[:, :, :1], tensor, tensor[:, :, -1:]], dim=2)
-    pairs = [(wider[:, :, :-2], wider[:, :, 2:])]
-    if rims is not None:
-        taller = torch.cat([rims[0], tensor, rims[1]], dim=1)
-        pairs.insert(0, (taller[:, :-2], taller[:, 2:]))
-    return pairs
+    edges = {2: (tensor[:, :, :1], tensor[:, :, -1:])}
+    sides = []
+    for axis, (first, last) in (({1: rims} if rims else {}) | edges).items():
+        head, tail = (tensor.narrow(axis, start, tensor.shape[axis] - 1) for start in (0, 1))
+        sides.append((Side(axis, (first, head)), Side(axis, (tail, last))))
+    return sides
 
 
 def pooled(tensor: Tensor, cube: bool) -> Tensor:
