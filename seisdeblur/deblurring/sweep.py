@@ -27,8 +27,9 @@ _LONGEST_SECTION = 1024
 _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
 _FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
-_BLOCK_VALUES = 20_000_000  # 80 MB, for all copies of a block with its halo
+_BLOCK_VALUES = 30_000_000  # 120 MB, for all copies of a block with its halo
 _ROW_SAMPLES = 70_000  # in one row of a block. The network's layers take some 2 kB for each
+_MOST_ROWS = 280  # a taller block saves little halo, and leaves threads idle at the end of a run
 
 
 class Stage(Protocol):
@@ -133,7 +134,7 @@ def _block(stage: Stage, n_samples: int) -> tuple[Pair, int]:
     rows_of_halo, columns_of_halo = (2 * traces for traces in stage.halo)
     n_traces = _BLOCK_VALUES // (stage.copies * n_samples)
     width = max(min(_ROW_SAMPLES // n_samples, math.isqrt(n_traces)), 2 * columns_of_halo)
-    height = max(n_traces // width, 2 * rows_of_halo)
+    height = max(min(n_traces // width, _MOST_ROWS), 2 * rows_of_halo)
     excess = max(width * n_samples / _ROW_SAMPLES, height * width / max(n_traces, 1), 1)
     core = (height - rows_of_halo, width - columns_of_halo)
     return core, math.ceil(MEGABYTES_PER_THREAD * excess)
