@@ -24,6 +24,7 @@ from seisdeblur.wells.crossing import Crossing
 
 _IMPEDANCE = "Impedance"
 _MAP_SIDE, _N_MAPS = 64, 4  # a background is smooth, and each of its traces has to be made again
+_WITH_ITS_WELL = "#6fcf97"  # pale, since a result that has seen the log proves little
 _FINER = 4  # points drawn for each sample of the wavelet
 
 
@@ -111,7 +112,7 @@ def wavelet_and_spectra(wavelet: Wavelet, sample: Traces, axis: Axis) -> Figure:
 
 def log_track(track: Track, axis: Axis) -> Figure:
     curves = [("Log", track.log, COLOURS["Truth"], 0.9)]
-    curves.append(("Result", track.result, "#8a939c" if track.used else COLOURS["After"], 1.2))
+    curves.append(("Result", track.result, _WITH_ITS_WELL if track.used else COLOURS["After"], 1.2))
     if track.left_out:
         curves.append(("Background without it", track.left_out.background, COLOURS["Before"], 1.5))
         curves.append(("Result without it", track.left_out.result, COLOURS["After"], 1.5))
