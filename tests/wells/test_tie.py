@@ -262,10 +262,11 @@ def test_a_point_that_cannot_hold_the_sonic_is_refused(refused, point, cause):
     assert cause in refused(*TIE)
 
 
-def test_a_log_in_time_is_shifted_only(cli):
+@pytest.mark.parametrize("given", [0, -30])
+def test_a_log_in_time_is_shifted_only(given, cli):
     one_well()
     write_log("a.las", rock(0), TIMES + 14, "TWT.MS")
-    Path("wells.csv").write_text("las,trace\na.las,1\n")
+    Path("wells.csv").write_text(f"las,trace,shift\na.las,1,{given}\n")
     cli(*TIE)
     assert float(rows_of("tied/wells.csv")[0]["shift"]) == pytest.approx(-14, abs=1)
 
