@@ -15,7 +15,7 @@ from seisdeblur.files import replacing, require_file
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.neighbours import NeighbourNet
-from seisdeblur.models.network import Network
+from seisdeblur.models.network import Network, channels_last
 from seisdeblur.models.paper import PaperNetwork
 from seisdeblur.models.unet import UNet
 
@@ -55,9 +55,7 @@ class Model:
 
 def build_network(config: ModelConfig) -> Network:
     network = _ARCHITECTURES[config.architecture](config)
-    for module in network.modules():
-        if isinstance(module, torch.nn.Conv2d | torch.nn.ConvTranspose2d):
-            module.weight.data = module.weight.data.contiguous(memory_format=torch.channels_last)
+    channels_last(network)
     return network
 
 

@@ -1,5 +1,6 @@
 """What training and inference may ask of any network."""
 
+import torch
 from torch import Tensor, nn
 
 from seisdeblur.models.config import ModelConfig
@@ -34,3 +35,13 @@ class Network(nn.Module):
             float32 and shaped like `values`. They mean nothing where the input is null.
         """
         raise NotImplementedError
+
+
+def channels_last(network: nn.Module) -> None:
+    """The layout in which small convolutions are quickest on a CPU.
+
+    After `contiguous`, a 1 x 1 kernel and its gradient would differ in strides, and DDP warn.
+    """
+    for layer in network.modules():
+        if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d):
+            layer.weight.data = layer.weight.data.to(memory_format=torch.channels_last)

@@ -51,13 +51,6 @@ class NetworkMethod(Method):
         self.eval()
 
 
-def channels_last(network: nn.Module) -> None:
-    """The layout in which small convolutions are quickest on a CPU."""
-    for layer in network.modules():
-        if isinstance(layer, nn.Conv2d | nn.ConvTranspose2d):
-            layer.weight.data = layer.weight.data.to(memory_format=torch.channels_last)
-
-
 def padded(images: Tensor, margin: int) -> Tensor:
     """With the edges repeated, as the paper's blur repeats them."""
     return nn.functional.pad(images[:, None], [margin] * 4, mode="replicate")[:, 0]

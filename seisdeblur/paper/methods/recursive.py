@@ -4,7 +4,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 
-from seisdeblur.paper.methods.method import NetworkMethod, channels_last
+from seisdeblur.models.network import channels_last
+from seisdeblur.paper.methods.method import NetworkMethod
 from seisdeblur.paper.methods.pixelcnn import N_LEVELS, PixelCNN
 
 _WIDTH = 16

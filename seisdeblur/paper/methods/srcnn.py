@@ -2,7 +2,8 @@
 
 from torch import Tensor, nn
 
-from seisdeblur.paper.methods.method import NetworkMethod, channels_last, padded
+from seisdeblur.models.network import channels_last
+from seisdeblur.paper.methods.method import NetworkMethod, padded
 
 _MARGIN = 9 // 2 + 5 // 2  # what the unpadded convolutions take off each side
 
