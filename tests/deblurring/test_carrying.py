@@ -9,7 +9,7 @@ from scipy import ndimage, signal
 from seisdeblur.deblurring.conditioning.calibration import Evidence
 from seisdeblur.deblurring.conditioning.logs import PlacedLog, from_array, objection
 from seisdeblur.deblurring.conditioning.residuals import Brought, LogResiduals
-from seisdeblur.deblurring.conditioning.trials import AlongWells, LeftOut, Trials
+from seisdeblur.deblurring.conditioning.trials import AlongWells, LeftOut, Trials, _sharing_fits
 from seisdeblur.deblurring.conditioning.trust import Test as WellTest
 from seisdeblur.deblurring.conditioning.trust import refuted, trusts_from
 from seisdeblur.io.masked import Masked
@@ -264,3 +264,21 @@ def test_pieces_of_log_are_one_well_only_if_they_continue_each_other(column, top
     wells = from_array(ArrayVolume("logs", logs), impedance)
     assert len(wells) == count
     assert wells[-1].traces(impedance.volume)[[-1, top]].tolist() == [column, column]
+
+
+@pytest.mark.parametrize("factor", [1, 4])
+def test_the_broad_band_is_that_of_twenty_coarse_samples(factor):
+    wave = np.cos(np.arange(N * factor) / 20 / factor)[None]
+    residuals = LogResiduals(wave, 0 * wave, 0 * wave, np.ones(1, bool), factor, 8 * factor)
+    middle = slice(80 * factor, -80 * factor)
+    expected = np.exp(-0.5) * wave[:, middle]
+    np.testing.assert_allclose(residuals.bands["broad"][:, middle], expected, atol=1e-3)
+
+
+def test_wells_that_share_a_fit_leave_some_well_to_fit():
+    """Wells 0 and 10 would share one, but between them they are companions of all."""
+    barred = np.eye(12, dtype=bool)
+    barred[0, :6] = barred[10, 6:] = True
+    groups = _sharing_fits(list(range(12)), barred)
+    assert sorted(np.concatenate(groups)) == list(range(12))
+    assert not any(barred[group].any(axis=0).all() for group in groups)

@@ -10,14 +10,16 @@ import torch
 from helpers import assert_same, rms
 from scipy import fft, ndimage
 
+from seisdeblur import SeisdeblurError
 from seisdeblur.deblurring import averaging
 from seisdeblur.deblurring.between import Between
 from seisdeblur.deblurring.low_cut import LowCut, low_cut
+from seisdeblur.deblurring.options import DeblurOptions
 from seisdeblur.deblurring.scaling import Scaling
 from seisdeblur.deblurring.seismic.calibration import seismic_stage
 from seisdeblur.deblurring.seismic.data_step import step_gain, step_weight
 from seisdeblur.deblurring.seismic.residuals import Powers, SeismicResiduals
-from seisdeblur.deblurring.seismic.stage import Guide, Steps
+from seisdeblur.deblurring.seismic.stage import Guide, Sample, Steps
 from seisdeblur.deblurring.survey import measure_survey
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Footprint, Operation
@@ -276,3 +278,43 @@ def test_an_estimated_wavelet_is_not_inflated_by_the_damping_of_the_inversion():
     detail = 0.1 * spikes.std() * NOISE[1, ::-1]  # as a network adds
     fit = fitted(2 * (spikes.cumsum(axis=1) - spikes) + detail, seismic)
     assert rms(np.array(fit.wavelet)[4:-4] - WAVELET) < 0.25 * rms(WAVELET)
+
+
+def test_a_given_wavelet_has_room_to_be_shifted():
+    rock, short = 0.02 * NOISE[0].cumsum(axis=1), WAVELET[12:-12]
+    fit = fitted(rock, np.roll(modelled(rock, short), 7, axis=1), short)
+    assert (fit.shift, fit.scale) == pytest.approx((6.5, 1), rel=0.02)
+    assert np.linalg.norm(fit.wavelet) == pytest.approx(np.linalg.norm(short), rel=0.02)
+
+
+def test_a_lone_trace_shows_no_random_noise():
+    powers = SeismicResiduals(WAVELET, 256, 1).powers(0 * NOISE[:, :1], NOISE[:, :1])
+    assert powers.total.all()
+    assert not powers.unshared.any()
+
+
+def test_the_first_step_restores_what_the_inversion_damped():
+    rock, seen = 0.05 * NOISE[:1], []
+
+    def lines(values, _):
+        seen.append(values)
+        return 0 * values, 0 * values
+
+    profile = surveyed(0.03 * band_limited(0.4)).profile
+    network = SimpleNamespace(predictor=SimpleNamespace(factor=1, lines=lines), profile=profile)
+    rock = np.broadcast_to(rock[:, :1], rock.shape)
+    sample = Sample(rock / 2, modelled(rock), rock / 2, 0 * rock + 0.01)
+    Steps.of(network, SeismicResiduals(WAVELET, 256, 1), sample, False)
+    assert rms(modelled(seen[0] - rock)[..., 30:-30]) < 0.1 * rms(modelled(rock / 2))
+
+
+def test_impedance_is_stretched_to_the_range_of_the_papers_images():
+    config = ModelConfig(architecture="paper", scaling="unit")
+    survey = measure_survey(ArrayVolume("z", np.tile([4000.0, 5000, 8000], (3, 2))), config)
+    np.testing.assert_allclose(survey.traces[0, :3], [0, 0.25, 1])
+    assert "was stretched" in survey.warnings[0]
+
+
+def test_an_unknown_precision_is_refused():
+    with pytest.raises(SeisdeblurError, match="is unknown"):
+        DeblurOptions(precision="half")

@@ -6,13 +6,19 @@ import numpy as np
 import pytest
 from helpers import write_segy
 
+from seisdeblur import SeisdeblurError
 from seisdeblur.io import nulls
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked
 from seisdeblur.io.npy import ArrayVolume
+from seisdeblur.io.outputs import output_warnings
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.placement import Placement
 from seisdeblur.io.units import conversion, metres_per_unit
+from seisdeblur.io.views.aligned import Aligned, open_aligned
+from seisdeblur.io.views.matching import match_traces
+from seisdeblur.io.views.refined import Refined
+from seisdeblur.io.views.relabelled import Relabelled
 from seisdeblur.io.views.resampling import resampled
 from seisdeblur.io.volume import Grid, ReadOptions
 
@@ -112,3 +118,68 @@ def test_a_piece_holds_both_of_its_limits_in_either_order():
     assert piece == Piece(range(1, 3), range(1, 4), range(2, 6))
     assert piece.refined(2).samples == range(4, 11)
     assert piece.cells(range(2, 3), range(2, 4)).tolist() == [[4, 5]]
+
+
+def on_the_map(path, shape, first=0, inline=100, **options):
+    """Bins of 25 units. Each trace holds its column on the map."""
+
+    def headers(row, column):
+        return {189: inline + row, 181: 500_000 + 25 * (first + column), 185: 6_000_000 + 25 * row}
+
+    values = (first + np.arange(shape[1]) + 1)[:, None] * np.ones((*shape, 8))
+    return open_volume(write_segy(path, values, headers=headers), ReadOptions(**options))
+
+
+def test_a_line_in_feet_finds_its_traces_in_a_cube_by_coordinates():
+    cube = on_the_map("cube.sgy", (3, 20), coordinate_unit="ft")
+    line = on_the_map("line.sgy", (1, 6), first=9, inline=900, coordinate_unit="ft")
+    assert match_traces(cube, line)[0].tolist() == [list(range(9, 15))]
+    with pytest.raises(SeisdeblurError, match="coordinates do not overlap"):
+        match_traces(cube, on_the_map("far.sgy", (3, 6), first=900, inline=900))
+
+
+@pytest.mark.parametrize(
+    ("shape", "cause"), [((3, 5, 8), "cannot match them"), ((3, 4, 9), "cannot match the samples")]
+)
+def test_an_array_of_another_shape_is_no_second_volume_and_takes_no_headers(shape, cause):
+    cube, array = on_the_map("cube.sgy", (3, 4)), ArrayVolume("a", np.ones(shape))
+    with pytest.raises(SeisdeblurError, match=cause):
+        Aligned(array, cube, [])
+    for other in (array, ArrayVolume("a", np.ones((11, 8)))):
+        with pytest.raises(SeisdeblurError, match="in the same shape"):
+            Relabelled(other, cube)
+    with pytest.raises(SeisdeblurError, match="lends the headers"):
+        Relabelled(cube, cube)
+
+
+def test_a_second_file_that_its_own_headers_cannot_open_is_read_like_the_input():
+    values = np.arange(1, 97).reshape(3, 4, 8)
+    for name in ("a.sgy", "b.sgy"):
+        raw = bytearray(write_segy(name, values).read_bytes())
+        raw[3224:3226] = (3).to_bytes(2)  # two-byte integers
+        Path(name).write_bytes(raw)
+    reading = ReadOptions(sample_format=5)
+    second = open_aligned(Path("b.sgy"), reading, open_volume(Path("a.sgy"), reading))
+    np.testing.assert_array_equal(second.read(second.grid.traces), values)
+
+
+def test_what_a_volume_cannot_be_is_refused():
+    np.save("in.npy", np.ones((2, 3)))
+    with pytest.raises(SeisdeblurError, match="has no axis 2"):
+        open_volume(Path("in.npy"), ReadOptions(vertical_axis=2))
+    with pytest.raises(SeisdeblurError, match="past the limit"):
+        ArrayVolume("a", np.ones(100_001))
+    with pytest.raises(SeisdeblurError, match="Refine less"):
+        Refined(ArrayVolume("a", np.ones(30_000)), "absolute", 4)
+    write_segy("in.sgy", np.ones((3, 4, 8)), list(np.ndindex(3, 4))[1:])
+    with pytest.raises(SeisdeblurError, match="its own place"):
+        open_volume(Path("in.sgy"), ReadOptions(header_bytes=(9, 13)))
+    with pytest.raises(SeisdeblurError, match="no traces in that piece"):
+        Piece.of(open_volume(Path("in.sgy"), ReadOptions()), (100, 100), (200, 200))
+
+
+@pytest.mark.parametrize(("interval", "count"), [(0.125, 0), (1 / 3, 1)])
+def test_an_interval_that_segy_rounds_is_named(interval, count):
+    np.save("in.npy", np.ones((2, 3)))
+    array = open_volume(Path("in.npy"), ReadOptions(interval=interval))
+    assert len(output_warnings(Path("out.sgy"), array)) == count

@@ -330,3 +330,19 @@ def test_the_library_prints_nothing_of_its_own(small):
     printed = subprocess.run(words, capture_output=True, text=True, check=True)
     assert printed.stdout.startswith('{\n  "type": "zgy"')
     assert not printed.stderr
+
+
+@pytest.mark.parametrize(
+    ("told", "said"),
+    [
+        ({"interval": 2}, "taken as 2, as given, though the header says 4"),
+        ({"domain": "depth"}, "though the header says time"),
+        ({"coordinate_unit": "ft"}, "taken in ft, as given, though the header says m"),
+    ],
+)
+def test_what_the_user_says_overrules_the_header_with_a_warning(told, said):
+    units = dict(zip(UNITS, (TIME, "ms", 0.001, LENGTH, "m", 1), strict=True))
+    volume = open_volume(write_zgy("in.zgy", np.ones((3, 4, 8)), **units), ReadOptions(**told))
+    found = vars(volume.axis) | {"coordinate_unit": volume.coordinate_unit}
+    assert told.items() <= found.items()
+    assert said in " ".join(volume.warnings)

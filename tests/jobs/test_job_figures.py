@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from conftest import ROOT, TINY_MODEL
+from drilled_line import rock, seismic_of, write_wells
 
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.jobs import evaluate, info
@@ -66,3 +67,52 @@ def test_info_tells_data_from_nulls_by_the_kind_of_impedance(trace, expected):
     facts = info.describe(Path("in.npy"), ReadOptions())
     keys = "impedance", "live_min", "live_max", "null_share", "min", "sum"
     assert tuple(facts[key] for key in keys) == pytest.approx(expected)
+
+
+INVERT = ("invert", "seismic.npy", "out.npy", "--background", "rock.npy", "--wavelet")
+RICKER = (*INVERT, "ricker:25", "--interval", 4)
+APPLY = ("apply", "rock.npy", "out.npy", "--model", TINY_MODEL, "--fast", "--interval", 4)
+
+
+@pytest.fixture
+def files():
+    earth = np.tile(rock(2), (4, 1))
+    np.save("rock.npy", np.exp(earth))
+    np.save("seismic.npy", seismic_of(earth))
+    np.save("zeros.npy", 0 * earth)
+    write_wells(("A", 1, earth[0]))
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ((*RICKER, "--window", "0:20"), "takes 8 to"),
+        ((*RICKER, "--noise", 20), "give a share"),
+        ((*RICKER, "--method", "recursive", "--uncertainty", "std.npy"), "only the Bayesian"),
+        ((*INVERT, "ricker:25"), "needs the sample interval"),
+        ((*INVERT, "ricker:130", "--interval", 4), "below 125 Hz"),
+        ((*INVERT, "ormsby:6,3,50,65", "--interval", 4), "rising"),
+        ((*INVERT, "ormsby:3,6,50", "--interval", 4), "rising"),
+        (("invert", "zeros.npy", *RICKER[2:]), "null or zero"),
+        (("tie", "seismic.npy", "tied", "--wells", "wells.csv", "--interval", 20), "20 ms apart"),
+        ((*APPLY, "--wavelet", "seismic.npy"), "only with seismic"),
+        ((*APPLY, "--wells", "wells.csv", "--window", "0:30"), "no well shares 12"),
+        ((*APPLY, "--seismic", "seismic.npy", "--model", "wedge"), "cannot use seismic"),
+    ],
+)
+def test_requests_that_can_give_no_result_are_refused(words, cause, files, refused):
+    assert cause in refused(*words)
+
+
+def test_a_truth_that_is_all_null_and_a_stale_map_are_named(files, cli, no_figures):
+    Path("out.map.csv").write_text("")
+    said = cli(*APPLY, "--truth", "zeros.npy").err
+    assert "nothing was compared" in said
+    assert "left from another run" in said
+
+
+def test_untied_wells_are_used_only_for_want_of_others(files, cli):
+    Path("wells.csv").write_text("name,las,trace,tied\nA,0.las,2,no")
+    said = cli(*INVERT[:3], "--wells", "wells.csv", "--interval", 4).err
+    assert "No well is tied. All are used" in said
+    assert np.corrcoef(np.log(np.load("out.npy")[0]), rock(2))[0, 1] > 0.9

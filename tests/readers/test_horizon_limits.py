@@ -8,6 +8,7 @@ from helpers import write_segy
 
 from seisdeblur import SeisdeblurError
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Axis, ReadOptions
 from seisdeblur.readers.horizons.choosing import factor_to_axis
@@ -15,6 +16,7 @@ from seisdeblur.readers.horizons.filling import filled
 from seisdeblur.readers.horizons.frames import places_in
 from seisdeblur.readers.horizons.picks import Picks
 from seisdeblur.readers.horizons.placing import placed
+from seisdeblur.readers.horizons.reader import read_horizon
 
 LINES = np.array([(100.0 + row, 200 + 2 * column) for row, column in np.ndindex(4, 5)])
 POINTS = (5e5, 6e6) + (LINES[:, ::-1] - (200, 100)) * (12.5, 25)
@@ -99,3 +101,64 @@ def test_along_a_line_one_missing_pick_is_bridged_and_a_pick_reaches_half_its_sp
     expected = np.full(50, np.nan)
     expected[2:27], expected[38:47] = np.arange(2, 27).clip(4, 24), np.arange(38, 47).clip(40, 44)
     np.testing.assert_array_equal(surface.ravel(), 2 * expected)
+
+
+@pytest.mark.parametrize(
+    ("titles", "template", "domain"),
+    [
+        ("Inline,X-line,TWT", "{il},{xl},{z}", "time"),
+        ("Inline,Crossline,OWT", "{il},{xl},{half}", "time"),
+        ("Inline,Crossline,Depth (km)", "{il},{xl},{km}", "depth"),
+        ("# Z unit: ms\nInline,Crossline,Z", "{il},{xl},{z}", "time"),
+        ("Inline,Crossline,TWT", '="{il}",{xl},{z}', "time"),
+        ("Inline,Crossline,TWT", "{n},{il},{xl},{z}", "time"),
+        ("", "{il} {xl} {x} {y} {z}", "time"),
+    ],
+)
+def test_rare_forms_give_the_same_surface(titles, template, domain):
+    heights = 150 + 10 * np.sin(np.arange(20)).round(2)
+    rows = [
+        template.format(
+            n=n + 1,
+            il=il,
+            xl=xl,
+            x=x % 1e3 + 3000.5,
+            y=y % 1e3 + 7000.5,
+            z=z,
+            half=z / 2,
+            km=z / 1e3,
+        )
+        for n, (il, xl, x, y, z) in enumerate(np.c_[LINES, POINTS, heights])
+    ]
+    Path("h.txt").write_text("\n".join([titles, *rows]))
+    path = write_segy("in.sgy", np.ones((4, 5, 50)), start=100)
+    volume = open_volume(path, ReadOptions(domain=domain))
+    surface, _ = placed(read_horizon(Path("h.txt"), domain, None), volume, Piece.of(volume))
+    np.testing.assert_allclose(surface.ravel(), heights, rtol=1e-6)
+
+
+def test_degrees_reach_a_line_in_arc_seconds_by_distance_on_the_ground():
+    """At 60 degrees north, two seconds east are as far as one north."""
+
+    def headers(_, column):
+        return {89: 2, 181: 10_800 + 2 * column, 185: 216_000 + column}
+
+    line = open_volume(write_segy("in.sgy", np.ones((1, 12, 8)), headers=headers), ReadOptions())
+    points = np.array([[10_800 + 2 * 5.5, 216_005.5], [10_800 + 2 * 2, 216_004]]) / 3600
+    places = places_in(picks_of([0, 0], map=points), "map", line)
+    np.testing.assert_allclose(places, [[0, 5.5], [1, 3]], atol=0.01)
+
+
+def test_a_surface_is_filled_alike_far_from_the_corner_of_the_grid():
+    places = np.array([(row, column) for row in (0.0, 3) for column in range(0, 601, 3)])
+    present = np.ones((4, 601), bool)
+    surface = filled(places, places @ (2, 0.1), present, Piece(range(4), range(601), range(1)))
+    np.testing.assert_allclose(surface, np.indices((4, 601)).T.dot((2, 0.1)).T, atol=1e-4)
+
+
+def test_without_an_interval_picks_are_said_to_count_samples():
+    array = ArrayVolume("z", np.ones((4, 5, 50)))
+    picks = picks_of([12.5] * 20, lines=np.array(list(np.ndindex(4, 5)), float))
+    surface, (warning,) = placed(picks, array, Piece.of(array))
+    assert (surface == 12.5).all()
+    assert "count samples from 0" in warning

@@ -148,3 +148,22 @@ def test_damaged_files_give_a_result_or_a_message():
         except Exception as error:
             failures.append(f"seed {seed}, {kind}: {error!r}")
     assert not failures
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("MD;TWT\n900;1\n950;2\n1,000;3", [[900, 950, 1000], [1, 2, 3]]),
+        ("MD;TWT\n9;1\n95;2\n1,000;3", [[9, 95, 1], [1, 2, 3]]),
+        ("MD,TWT\n\uff11\uff10,1\n20,2", [[10, 20], [1, 2]]),
+        (
+            "  MD   TVD   TWT\n 100    90    80\n 200         160\n"
+            " 300   280   240\n 400   370   320",
+            [[100, 200, 300, 400], [90, np.nan, 280, 370], [80, 160, 240, 320]],
+        ),
+    ],
+)
+def test_rare_cells_keep_their_value_and_their_column(text, expected):
+    Path("t.txt").write_text(text, encoding="utf-8")
+    table = read_table(Path("t.txt"))
+    np.testing.assert_array_equal([table.numbers(column) for column in table.numeric], expected)

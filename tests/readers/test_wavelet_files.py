@@ -43,6 +43,7 @@ WAVELETS = [
     "# Sample rate: 2\n# Time zero: 25\n" + EARLY,
     "# Sample rate: 2\n# Time zero sample: 25\n" + EARLY,
     "% Ricker of 30 Hz, sampled at 2 ms\n" + rows("{a:.7f}", step=2),
+    "# Sample rate: 500 Hz\n" + rows("{a:.7f}", step=2),
     "-48.0 2.0 85\n" + EARLY,
     "65 2\n" + rows("{a:.7f}", step=2),
     "Landmark ASCII Wavelet\n85\n25\n2.00\n" + EARLY,
@@ -100,3 +101,24 @@ def test_doubtful_wavelets_are_refused(text, cause):
     with pytest.raises(SeisdeblurError) as refusal:
         read_wavelet(Path("w.txt"), 4)
     assert cause in cause_in(str(refusal.value))
+
+
+def test_of_two_middle_samples_the_stronger_is_time_zero():
+    for first, last in ((-64, 68), (-68, 64)):
+        Path("w.txt").write_text(rows("{late} {a:.7f}", first, 4, last))
+        assert_is_ricker(read_wavelet(Path("w.txt"), 4))
+
+
+def test_of_several_columns_of_amplitudes_the_first_is_used_and_said_to_be(caplog):
+    Path("w.txt").write_text(rows("{t} {a:.7f} {a:.1f}"))
+    assert_is_ricker(read_wavelet(Path("w.txt"), 4))
+    assert "The first is used" in caplog.text
+
+
+def test_a_wavelet_must_be_one_trace_and_times_need_the_volumes_interval():
+    write_segy("w.sgy", np.tile(ricker(np.arange(-64, 65, 4)), (1, 2, 1)))
+    with pytest.raises(SeisdeblurError, match="has 2 traces"):
+        read_wavelet(Path("w.sgy"), 4)
+    Path("w.txt").write_text(rows("{t} {a:.7f}"))
+    with pytest.raises(SeisdeblurError, match="that of the volume is unknown"):
+        read_wavelet(Path("w.txt"), None)

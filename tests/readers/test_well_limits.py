@@ -1,25 +1,43 @@
 """Every unit of a log, and the checks of a well's files on both sides of their limits."""
 
+from contextlib import chdir
+from pathlib import Path
+
 import numpy as np
 import pytest
-from earth import FOOT, LEVELS, LOG_DEPTHS, assert_right, las, quantities, read, rows, write_cube
-from test_well_files import CURVES, VALUES, warnings_of
+from earth import (
+    FOOT,
+    HEAD,
+    LEVELS,
+    LOG_DEPTHS,
+    assert_right,
+    las,
+    quantities,
+    read,
+    rows,
+    write_cube,
+)
+from helpers import write_segy
+from test_well_files import CURVES, STATIONS, VALUES, warnings_of
 
 from seisdeblur import SeisdeblurError
+from seisdeblur.io.formats import open_volume
+from seisdeblur.io.volume import ReadOptions
 from seisdeblur.readers.wells.deviation.path import WellPath
 from seisdeblur.readers.wells.skips import warn_of_cycle_skips
 
 TRUTH = quantities(LOG_DEPTHS)
 
 
-@pytest.fixture
-def volume():
-    return write_cube()
+@pytest.fixture(scope="module")
+def volume(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("cube")):
+        return write_cube()
 
 
-def log_of(curves, *columns, **keywords):
-    head = las(f"DEPT.M,{curves}", "", **keywords).rstrip()
-    return "\n".join([head, *(" ".join(map(str, row)) for row in np.c_[LOG_DEPTHS, *columns])])
+def log_of(curves, *columns, depths=LOG_DEPTHS):
+    head = las(f"DEPT.M,{curves}", "").rstrip()
+    return "\n".join([head, *(" ".join(map(str, row)) for row in np.c_[depths, *columns])])
 
 
 def checkshot_of(depths, times, titles="MD(m) TWT"):
@@ -178,3 +196,198 @@ def test_a_skip_is_far_slower_and_no_lighter_in_a_fine_log(
     curves = np.where(spike, slower, 1) / 3000, np.where(spike, lighter, 1) * 2300
     warn_of_cycle_skips(tmp_path, step * np.arange(100), *curves, notes)
     assert ["at 20.0 m" in note for note in notes] == [True] * is_skip
+
+
+def survey_of(titles, template, stations=STATIONS):
+    return f"{titles}\n{rows(template, stations, deviated=True)}"
+
+
+def shots_of(titles, template="{md} {twt}", levels=LEVELS):
+    return f"{titles}\n{rows(template, levels)}"
+
+
+ANGLES = "{md} {inc} {azi}"
+RARE_FORMS = {
+    "a density under a wrong unit": (
+        {"log": las("DEPT.M,DT.US/M,RHOB.G/CC", VALUES)},
+        "by its size is in kg/m³",
+    ),
+    "depth in tenths of an inch": (
+        {
+            "log": log_of("DT.US/M,RHOB.K/M3", 1e6 / V, RHO, depths=LOG_DEPTHS / 0.00254).replace(
+                "DEPT.M", "DEPT..1IN"
+            )
+        },
+        "",
+    ),
+    "a header in another unit": (
+        {"log": las(CURVES, VALUES, "STRT.FT 400 :")},
+        "STRT is in ft, but DEPT in m",
+    ),
+    "a log from sea level": (
+        {"log": las(CURVES, VALUES, "EKB.M 25 :\nLMF. MSL :"), "checkshot": shots_of("TVDSS TWT")},
+        "",
+    ),
+    "a bushing at zero": (
+        {"log": las(CURVES, VALUES, "EKB.M 0 :"), "checkshot": shots_of("TVDSS TWT")},
+        "If that is wrong, set kb",
+    ),
+    "impedance beside a sonic in no unit": (
+        {"log": las("DEPT.M,AI.KG/M2/S,DT.S/M", "{md} {ai} {dt}")},
+        "",
+    ),
+    "a second copy of the sonic": (
+        {"log": las(CURVES + ",DT_2.US/M", VALUES + " {dts}")},
+        "",
+    ),
+    "microseconds": (
+        {"checkshot": checkshot_of(LEVELS, 1000 * quantities(LEVELS)["twt"], "MD(m) TWT(us)")},
+        "",
+    ),
+    "ms titled as s": ({"checkshot": shots_of("MD(m) TWT(s)")}, "by their size are in ms"),
+    "two columns of time": (
+        {"checkshot": shots_of("MD TWT TWT", "{md} {twt} {slant}")},
+        "several columns are titled TWT",
+    ),
+    "depth of either kind": (
+        {"checkshot": shots_of("# Depths are MD\n# Depths are TVD\nDepth TWT")},
+        "does not say which of MD and TVD",
+    ),
+    "another well's name": (
+        {"checkshot": shots_of("Well MD TWT", "B-7 {md} {twt}")},
+        "is of well 'B-7'",
+    ),
+    "a place that disagrees": ({"x": HEAD[0] + 100, "y": HEAD[1]}, "100 m from the trace given"),
+    "a place that nearly agrees": ({"x": HEAD[0] + 30, "y": HEAD[1]}, ""),
+    "numbered stations": ({"deviation": survey_of("", "{n} " + ANGLES)}, ""),
+    "named columns": (
+        {
+            "deviation": survey_of("", "{azi} {md_ft} {inc}"),
+            "deviation_columns": "azimuth md(ft) inclination",
+        },
+        "",
+    ),
+    "measured from sea level": (
+        {"deviation": survey_of("MDSS INC AZI", "{mdss} {inc} {azi}", STATIONS[1:])},
+        "",
+    ),
+    "a survey far below the log": (
+        {"deviation": survey_of("MD INC AZI", ANGLES, np.arange(0.0, 4001, 50))},
+        "far below the log",
+    ),
+    "metres beside a log in feet": (
+        {
+            "log": las("DEPT.FT,DT.US/M,RHOB.K/M3", "{md_ft} {dt} {rho}", deviated=True),
+            "deviation": survey_of("MD INC AZI", ANGLES),
+        },
+        "",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RARE_FORMS)
+def test_rare_forms_are_read_and_their_doubts_named(name, volume, caplog):
+    files, said = RARE_FORMS[name]
+    assert_right(read(volume, **files), deviated="deviation" in files)
+    assert said in caplog.text if said else not caplog.text
+
+
+@pytest.mark.parametrize("azimuth", [100, 200])
+def test_an_untitled_azimuth_before_the_inclination_is_known_by_its_values(azimuth, volume):
+    titled = read(volume, deviation=survey_of("MD INC AZI", f"{{md}} {{inc}} {azimuth}"))
+    well = read(volume, deviation=survey_of("", f"{{md}} {azimuth} {{inc}}"))
+    assert "taken as md, azimuth, inclination" in said_of(well)
+    np.testing.assert_array_equal([well.rows, well.columns], [titled.rows, titled.columns])
+
+
+def test_a_survey_that_starts_in_a_deviated_hole_without_offsets_is_doubted(volume):
+    deviation = survey_of("MD INC AZI TVD", ANGLES + " {tvd}", STATIONS[8:])
+    assert "starts at 400 m in a deviated hole" in said_of(read(volume, deviation=deviation))
+
+
+@pytest.mark.parametrize(("unit", "is_spliced"), [("US/M", True), ("S/M", False)])
+def test_another_version_of_a_curve_fills_only_beyond_its_ends(unit, is_spliced, volume):
+    gap, above = (LOG_DEPTHS > 700) & (LOG_DEPTHS < 720), LOG_DEPTHS < 440
+    edited = np.where(gap | above, -999.25, 1e6 / V)
+    well = read(volume, log_of(f"DT.US/M,DT_RAW.{unit},RHOB.K/M3", edited, 1e6 / V, RHO))
+    np.testing.assert_array_equal(np.isnan(well.log), gap if is_spliced else gap | above)
+    assert ("DT_RAW, is left out" in said_of(well)) != is_spliced
+
+
+def test_a_checkshot_that_only_the_impedance_contradicts_is_doubted_and_kept(volume):
+    checkshot = checkshot_of(LEVELS, 2.2 * quantities(LEVELS)["twt"])
+    well = read(volume, las("DEPT.M,AI.KG/M2/S", "{md} {ai}"), checkshot)
+    assert "where rock of the log's impedance takes" in said_of(well)
+
+
+def test_a_nearly_level_hole_is_judged_by_its_vertical_velocity(volume):
+    checkshot = "MD(m) TVD(m) TWT\n" + "".join(f"{md} {0.2 * md} {0.2 * md}\n" for md in LEVELS)
+    well = read(volume, log_of("VP.M/S,RHOB.K/M3", 0 * V + 2000, RHO), checkshot)
+    np.testing.assert_allclose(well.positions, 0.2 * LOG_DEPTHS)
+    assert "sonic takes" not in said_of(well)
+
+
+def test_a_shallow_point_may_have_any_time(volume):
+    """Above it, the height of the datum decides the mean velocity."""
+    well = read(volume, checkshot="MD(m) TWT(ms)\n400 60\n")
+    np.testing.assert_allclose(well.positions, TRUTH["twt"] - TRUTH["twt"][0] + 60, atol=0.01)
+
+
+IN_TIME = las("TWT.MS,AI.KG/M2/S", "{twt} {ai}", deviated=True)
+
+
+def test_a_log_in_time_needs_a_checkshot_to_follow_its_survey(volume):
+    deviation = survey_of("MD INC AZI", ANGLES)
+    assert "stays at the wellhead" in said_of(read(volume, IN_TIME, None, deviation))
+    checkshot = "TVD TWT\n" + rows("{tvd} {twt}", LEVELS, deviated=True)
+    assert_right(read(volume, IN_TIME, checkshot, deviation), deviated=True)
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"log": log_of("VP.M/S,RHOB.K/M3", V * (V > 2400), RHO * (V < 2400))}, "at no depth"),
+        ({"log": "GR,DT (us/m)\n" + rows("{rho},{dt}", LOG_DEPTHS)}, "nor a table with"),
+        ({"log": las("DEPT.XX,DT.US/M,RHOB.K/M3", VALUES)}, "no known length"),
+        (
+            {"log": las("DEPT.M,AI.KG/M2/S", "{md} {ai}"), "checkshot": "MD TWT\n800 760"},
+            "no sonic",
+        ),
+        ({"checkshot": "MD TWT\n100 90\n200 -999.25\n-999.25 300"}, "fewer than two complete rows"),
+        ({"checkshot_columns": "md tvd twt"}, "checkshot_columns"),
+        ({"deviation": "MD INC AZI\n0 0 60\n500 140 60\n1400 20 60"}, "inclination outside"),
+        ({"deviation": survey_of("MD X(m) Y(m) TVD", "{dts} {x} {y} {tvd}")}, "make a path of"),
+        ({"deviation": survey_of("MD DIP Q", ANGLES)}, "told apart"),
+        ({"il": 104}, "'inline' is repeated"),
+    ],
+    ids=range(10),
+)
+def test_files_that_cannot_give_a_well_are_refused(files, cause, volume):
+    with pytest.raises(SeisdeblurError, match=cause):
+        read(volume, **files)
+
+
+@pytest.mark.parametrize(
+    ("options", "files", "cause"),
+    [
+        ({}, {}, "need its sample interval"),
+        ({"interval": 4}, {"inline": "", "x": 5, "y": 6}, "has no coordinates"),
+        ({"interval": 4, "domain": "depth"}, {}, "needs its datum"),
+        ({"interval": 4, "domain": "depth"}, {"log": IN_TIME, "datum": 0}, "has times alone"),
+    ],
+    ids=range(4),
+)
+def test_a_volume_that_cannot_place_a_well_is_refused(options, files, cause):
+    np.save("in.npy", np.ones((3, 4, 300)))
+    with pytest.raises(SeisdeblurError, match=cause):
+        read(
+            open_volume(Path("in.npy"), ReadOptions(**options)),
+            **{"inline": 1, "crossline": 2} | files,
+        )
+
+
+def test_without_coordinates_a_deviated_well_stays_at_its_head():
+    volume = open_volume(write_segy("bare.sgy", np.ones((6, 6, 300))), ReadOptions())
+    well = read(volume, deviation=survey_of("MD INC AZI", ANGLES))
+    assert {*well.rows, *well.columns} == {4}
+    assert "the wellhead's trace, because the volume has no coordinates" in well.notes

@@ -8,7 +8,8 @@ import pytest
 from helpers import read_json, read_segy, write_las, write_segy
 
 from seisdeblur.io.npy import ArrayVolume
-from seisdeblur.reports.maps import Layer, map_figure
+from seisdeblur.reports.maps import Layer, interval_maps, map_figure
+from seisdeblur.reports.views import Maps
 
 
 def test_the_whole_report_has_no_outside_link(cube, truth, cli):
@@ -80,3 +81,18 @@ def test_maps_lie_at_the_coordinates_of_their_traces(cube, truth, cli, monkeypat
     np.testing.assert_allclose(well.get_xydata(), [point(2, 5)], rtol=0, atol=0.01)
     assert name.get_text() == "$^$"
     panel.figure.draw_without_rendering()  # as mathematics, that name would fail
+
+
+def test_the_maps_of_a_line_are_profiles_of_change_and_thickness():
+    columns = {
+        "mean_before": [5, 6, 7],
+        "mean_after": [6, 6, 4],
+        "top": [1, 9, 3],
+        "base": [4, 2, 8],
+    }
+    maps = Maps({k: np.array([v]) for k, v in columns.items()}, np.arange(1), np.array([2, 4, 6]))
+    figure = interval_maps(ArrayVolume("line", np.ones((9, 12))), maps, [])
+    _, change, thickness = (panel.lines[0].get_xydata() for panel in figure.axes)
+    np.testing.assert_array_equal(change, [[2, 1], [4, 0], [6, -3]])
+    np.testing.assert_array_equal(thickness[:, 1], [3, np.nan, 5])
+    assert figure.axes[2].get_ylabel() == "samples"

@@ -15,6 +15,7 @@ from seisdeblur.reports.invert import metrics as inverted
 from seisdeblur.reports.invert.summary import sentences as of_inversion
 from seisdeblur.reports.simulate import metrics as simulated
 from seisdeblur.reports.simulate.assessment import _doubts, _spread
+from seisdeblur.reports.simulate.scores import skill
 from seisdeblur.reports.simulate.summary import sentences as of_simulation
 from seisdeblur.reports.tie import metrics as tied
 from seisdeblur.reports.views import Traces
@@ -251,3 +252,11 @@ def test_the_verdict_and_the_warnings_of_a_tie(ties, verdict, said):
     assert tied.sentences(metrics)[0].startswith(verdict)
     assert [said in each for each in metrics.warnings] == [True] * bool(said)
     assert (metrics.wavelet.phase is None) == verdict.startswith("None")
+
+
+def test_skill_compares_the_crps_with_the_error_of_the_input():
+    known, draws = np.array([10.0]), np.array([[7.0], [9], [13], [11], [15]])
+    pairs = np.abs(draws - draws.T).sum() / 20
+    expected = 1 - (np.abs(draws - 10).mean() - pairs / 2) / 5
+    assert skill(known, known + 5, draws) == pytest.approx(expected)
+    assert skill(known, known, draws) is None

@@ -102,7 +102,9 @@ def test_draws_have_their_distributions():
     rng = np.random.default_rng(0)
     assert np.median([draws.log_uniform(rng, 1, 100) for _ in range(999)]) == pytest.approx(10, 0.2)
     assert np.mean([draws.chance(rng, 0.2) for _ in range(999)]) == pytest.approx(0.2, abs=0.04)
-    power = (fft.dct(draws.fractal(rng, 200, 512, 2)) ** 2).mean(axis=0)
+    series = draws.fractal(rng, 200, 512, 2)
+    assert series.std() == pytest.approx(1)
+    power = (fft.dct(series) ** 2).mean(axis=0)
     assert power[200:250].mean() / power[400:500].mean() == pytest.approx(3.8, abs=0.4)
 
 

@@ -129,3 +129,10 @@ def test_a_good_long_fit_is_stronger_evidence_than_a_noisy_or_a_short_one(monkey
     assert short == pytest.approx(good * 65 / 140, rel=0.1)
     observations = 140 / samples_per_observation(RICKER)
     assert good == pytest.approx(-observations / 2 * np.log(1 - 0.95**2), rel=0.2)
+
+
+def test_each_sample_of_a_deviated_well_meets_its_own_trace():
+    traces, passed = np.array([recorded(), -3 * recorded()]), 1 * (np.arange(250) >= 120)
+    part = Excerpt.of(np.exp(LOG), traces, passed, 4, slice(50, 200))
+    met = traces[passed[55:195], np.arange(57, 197)] - traces[passed[50:200], part.samples].mean()
+    np.testing.assert_allclose(part.lagged()[5:-5, part.reach + 8], met, atol=1e-9)

@@ -10,7 +10,9 @@ from scipy import ndimage
 
 from seisdeblur.io.formats import open_volume
 from seisdeblur.io.masked import Masked
+from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.io.piece import Piece
+from seisdeblur.io.views.refined import Refined
 from seisdeblur.io.volume import ReadOptions
 from seisdeblur.physics.beds import Beds, Lattice
 from seisdeblur.wells import left_out
@@ -183,3 +185,27 @@ def test_guides_count_samples_from_the_start_of_the_trace(oblong):
     guides = Guides([Path("h.txt")], oblong)
     np.testing.assert_array_equal(guides(np.array([3, 11]), np.array([1, 1])), [[6.5], [np.nan]])
     assert [len(guides.unpicked_at("A", np.tile([[r], [1]], 32))) for r in (3, 11)] == [0, 1]
+
+
+def test_a_deviated_well_counts_its_cells_within_the_piece(oblong):
+    rows, columns = np.full(32, 5), 6 + np.arange(32) // 16
+    well = Well("A", oblong.axis.positions, np.ones(32), rows, columns, [], [])
+    met = Crossing.of(well, Masked(oblong, "absolute"), Piece(range(3, 9), range(4, 14), range(32)))
+    assert met.cells.tolist() == [22, 23]
+    np.testing.assert_array_equal(met.curve(np.repeat([[1], [2]], 32, axis=1)), columns - 5)
+
+
+def test_the_nearest_well_never_fades_however_far_all_are():
+    middles = np.array([[0, 100 + step] for step in range(7)])
+    ones = np.ones((1, 2, 3))
+    beds = [Beds(Lattice(np.zeros(1, int), np.array([0, 199]), (0, 0)), 0 * ones, ones)] * 7
+    paths = np.repeat(middles[..., None], 3, axis=2)
+    structure = Structure(paths, middles, beds, np.ones(2), 8, np.eye(7, dtype=bool))
+    fade = structure.near_traces(np.array([0]), np.array([0])).fade.ravel()
+    assert fade[0] == fade[1] == 1 > fade[4] > fade[5] > 0
+
+
+def test_guides_count_the_samples_of_a_refined_array():
+    Path("h.txt").write_text("inline crossline z\n0 0 5.5\n0 1 5.5\n1 0 5.5\n1 1 5.5")
+    guides = Guides([Path("h.txt")], Refined(ArrayVolume("z", np.ones((2, 2, 20))), "absolute", 2))
+    assert guides(np.array([1]), np.array([1])).tolist() == [[11]]
