@@ -201,6 +201,20 @@ def test_only_the_interval_is_scored(cli, no_figures):
     assert errors["gain_db"] < true + 0.5
 
 
+def test_in_the_taper_a_left_out_well_has_the_figures_of_a_run_without_it(cli, no_figures):
+    truth, blurred = earth(0 * LINE)
+    truth[35] *= np.exp(np.random.default_rng(0).normal(0, 0.02, N_SAMPLES))
+    top, base = (write_horizon(f"{bed}.txt", 0 * LINE + bed) for bed in (50, 65))
+    limits = "--top", top, "--base", base
+    use = use_of_wells(cli, *write_survey(truth, blurred, THREE), *limits)
+    others = write_survey(truth, blurred, {name: THREE[name] for name in "AC"})
+    cli(*others, "two.sgy", *limits, "--uncertainty", "std.sgy")
+    result, std = (read_segy(name)[0, 35, 50:66] for name in ("two.sgy", "std.sgy"))
+    errors, stated = result - truth[35, 50:66], use["used"][1]["left_out"]
+    assert stated["rmse_with_wells"] == pytest.approx(rms(errors), rel=0.02)
+    assert stated["coverage"] == np.mean(np.abs(errors) <= 1.645 * std) < 1
+
+
 @pytest.mark.parametrize(
     ("column", "independent", "words"),
     [

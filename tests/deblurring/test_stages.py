@@ -168,6 +168,16 @@ def test_a_change_fades_in_over_three_samples_and_what_is_left_out_counts_as_err
     np.testing.assert_allclose(std, np.hypot(2, 10 * (1 - weights)) * (depth >= 0), atol=1e-4)
 
 
+def test_a_block_without_an_interval_is_copied():
+    volume = ArrayVolume("z", 100 + NOISE[:, :20, :30])
+    Path("top").write_text("inline crossline z\n0 0 5\n0 1 5\n1 0 5\n1 1 5")
+    interval = Interval(Path("top"), None, volume, Piece.of(volume))
+    between = Between(Lift(volume), Masked(volume, "absolute"), interval, ["result"], True)
+    result, std = np.reshape(run_in_memory(between, ["result", "std"]), (2, 2, 20, 30))
+    np.testing.assert_array_equal(result[:, 4:], 100 + NOISE[:, 4:20, :30])
+    assert (std[:, 0, 10:].min(), std[:, 4:].max()) == (2, 0)
+
+
 WAVELET = ricker(0.1, 20)
 
 
