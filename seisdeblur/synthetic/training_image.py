@@ -39,7 +39,7 @@ def image_patch(
             "dataset.cubes and dataset.validation_cubes."
         )
     grid = volume.grid.traces if volume.grid.traces.shape[1] > 1 else volume.grid.traces.T
-    border = round((1 - _HELD_OUT_SHARE) * grid.shape[1])
+    border = min(round((1 - _HELD_OUT_SHARE) * grid.shape[1]), grid.shape[1] - 1)
     grid = grid[:, border:] if held_out else grid[:, :border]
     for _ in range(_TRIES):
         values = volume.read(_traces(rng, grid, shape[:-1], geology.max_stretch))
