@@ -1,5 +1,7 @@
 """With more wells than the panel holds, a run prepares only those that its traces need."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from drilling import carried, imaged, layers, logged, write_survey
@@ -121,6 +123,25 @@ def test_the_panel_is_spread_over_the_field_and_prefers_long_logs_that_are_no_co
     assert (lengths[roles.panel] == 300).all()
     assert layout.companions[np.ix_(roles.panel, roles.panel)].sum() == PANEL_WELLS
     assert np.bincount(cells[roles.panel] // 500 @ (2, 1)).tolist() == [PANEL_WELLS // 4] * 4
+
+
+@pytest.mark.parametrize("spacing", [(1, 4), (4, 1)])
+def test_on_oblong_bins_the_panel_is_that_of_the_same_wells_on_square_ones(spacing):
+    cells = np.random.default_rng(0).integers(200, size=(120, 2))
+    square, whole = layout_of((800, 800), cells * spacing)
+    oblong = replace(square, middles=cells, spacing=np.array(spacing))
+    expected, panel = (Roles.of(each, np.full(120, 50), whole).panel for each in (square, oblong))
+    np.testing.assert_array_equal(panel, expected)
+
+
+@pytest.mark.parametrize(("n_long", "n_short"), [(32, 0), (20, 12), (1, 31), (0, 32), (0, 5)])
+def test_a_log_that_can_test_nothing_is_the_last_to_join_the_panel(n_long, n_short):
+    layout, whole = layout_of((1, 2000), np.c_[np.zeros(40, int), 50 * np.arange(40)])
+    lengths = np.repeat([300, 20, 0], [n_long, n_short, 40 - n_long - n_short])
+    lengths = np.random.default_rng(0).permutation(lengths)
+    panel = Roles.of(layout, lengths, whole).panel
+    assert panel.sum() == 32
+    assert panel[lengths > 0].all()
 
 
 def test_the_beds_of_a_well_do_not_depend_on_which_others_are_followed():

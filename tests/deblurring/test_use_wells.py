@@ -200,3 +200,15 @@ def test_untied_wells_are_not_used(command, cli, refused, no_figures):
     assert "Well A is not used: its table says" in cli(*command, "out.sgy").err
     np.testing.assert_array_equal(read_segy("out.sgy"), read_segy("in.sgy"))
     assert "Add --wells" in refused("apply", "in.sgy", "other.sgy", "--use-wells")
+
+
+def test_a_merge_warns_once_of_what_its_shards_found(cli, no_figures):
+    truth, blurred = earth(np.zeros(24))
+    truth[20] = truth[20, ::-1]
+    command = [*write_survey(truth, blurred, {"A": (0, 3), "B": (0, 20)}), "out.sgy"]
+    for shard in ("0/2", "1/2"):
+        cli(*command, "--shard", shard)
+    logged = cli(*command, "--merge", 2).err
+    recorded = " ".join(read_json("out.metrics.json")["warnings"])
+    for warning in ("Well B is not used", "With one well, none can be left out"):
+        assert (logged.count(warning), recorded.count(warning)) == (1, 1)

@@ -12,6 +12,8 @@ from helpers import read_segy, write_segy
 from scipy.io import netcdf_file
 
 from seisdeblur import SeisdeblurError, deblur, simulate
+from seisdeblur.io.labelled.attributes import renewed
+from seisdeblur.io.labelled.forms import form_of
 
 xarray = pytest.importorskip("xarray")
 QUICK = {"model": TINY_MODEL}
@@ -78,6 +80,76 @@ def test_negative_times_are_heights_unless_an_attribute_says(first, step, attrs,
         result[:, down], deblur(line.values[:, down], refine=2, fast=True)
     )
     np.testing.assert_allclose(result.twt, first + step / 2 * np.arange(127))
+
+
+@pytest.mark.parametrize(
+    ("name", "rising", "from_the_top"),
+    [
+        ("z", [-30, -10, 10], [10, -10, -30]),
+        ("Z_m", [-30, -10, 10], [10, -10, -30]),
+        ("z", [-10, 10, 30], [-10, 10, 30]),
+        ("depth", [-30, -10, 10], [-30, -10, 10]),
+        ("depth", [-40, -20, 0], [0, -20, -40]),
+    ],
+)
+def test_only_z_is_a_height_if_most_of_it_is_negative(name, rising, from_the_top):
+    for values in (rising, rising[::-1]):
+        trace = xarray.DataArray(values, {name: values})
+        assert form_of(trace).values("impedance", trace).tolist() == from_the_top
+
+
+@pytest.mark.parametrize(
+    "dims", [("twt", "cdp", "inline_no"), ("Samples", "CRL", "IL"), ("tvdss", "y", "x")]
+)
+def test_axes_are_known_by_their_names(dims):
+    cube = xarray.DataArray(np.zeros((4, 3, 2)), dims=dims)
+    assert form_of(cube).values("impedance", cube).shape == (2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda a: a.rename(xline="depth"), "not clear which is vertical"),
+        (lambda a: a.assign_coords(twt=np.zeros(64)), "twt is not evenly spaced"),
+        (lambda a: a.drop_sel(twt=1000), "twt is not evenly spaced"),
+    ],
+)
+def test_two_vertical_axes_or_a_gap_in_one_are_refused(change, cause, array):
+    with pytest.raises(SeisdeblurError, match=cause):
+        form_of(change(array))
+
+
+@pytest.mark.parametrize(
+    ("own", "change", "cause"),
+    [
+        ([0, 1, 2], lambda a: a.rename(xline="cdp"), "seismic: has the dimensions"),
+        ([0, 1, 2], lambda a: a[:2], "seismic: its iline differs"),
+        ([0, 1, 1], lambda a: a[::-1], "seismic: its iline differs"),
+        ([0, 1, 2], lambda a: xarray.Dataset({"a": a, "b": a}), "seismic: it is not clear"),
+    ],
+)
+def test_an_array_that_cannot_be_matched_to_the_impedance_is_refused(own, change, cause, array):
+    with pytest.raises(SeisdeblurError, match=cause):
+        form_of(array[own]).values("seismic", change(array[own]))
+
+
+def test_a_dataset_may_hold_text_maps_and_curves_beside_its_volume(dataset):
+    full = dataset.assign(velocity=2.0 * dataset.twt, facies=dataset.data.astype(str))
+    np.testing.assert_array_equal(form_of(full).values("impedance", full), dataset.data)
+
+
+@pytest.mark.parametrize(
+    ("attrs", "expected"),
+    [
+        ({"seisnc": "not JSON"}, {"seisnc": "not JSON"}),
+        ({"seisnc": "[4]"}, {"seisnc": "[4]"}),
+        ({"seisnc": None}, {"seisnc": None}),
+        ({"seisnc": {"ns": 5, "sample_rate": 4}}, {"seisnc": {"ns": 17, "sample_rate": 1}}),
+        ({"sample_rate": "4 ms", "actual_range": (1, 2)}, {}),
+    ],
+)
+def test_odd_attributes_are_kept_unless_they_would_misstate_the_samples(attrs, expected):
+    assert renewed(attrs, 17, 4) == expected
 
 
 def test_logs_follow_the_impedance_into_its_order(array, truth):

@@ -11,7 +11,10 @@ import segyio
 from conftest import TINY_MODEL
 from helpers import cause_in, numbers_in, read_json, read_segy, write_segy
 
+from seisdeblur import SeisdeblurError
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.outputs import output_store
+from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import ReadOptions
 
 pytestmark = [
@@ -346,3 +349,61 @@ def test_what_the_user_says_overrules_the_header_with_a_warning(told, said):
     found = vars(volume.axis) | {"coordinate_unit": volume.coordinate_unit}
     assert told.items() <= found.items()
     assert said in " ".join(volume.warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "said"),
+    [
+        ({"annotinc": (0.5, 2)}, "lines count from 0"),
+        ({"annotstart": (100, 2.0**24)}, "lines count from 0"),
+        ({"zinc": 0}, "interval is unknown"),
+    ],
+)
+def test_a_header_without_lines_or_an_interval_is_counted_with_a_warning(header, said):
+    volume = open_volume(write_zgy("in.zgy", np.ones((3, 4, 8)), **header), ReadOptions())
+    assert [said in warning for warning in volume.warnings] == [True]
+    counted = volume.axis.positions if "zinc" in header else volume.grid.crosslines
+    assert counted[:4].tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "factor", "unit", "scale"),
+    [
+        (LENGTH, "km", 1000, "m", 1000),
+        (LENGTH, "Feet", 1, "ft", 1),
+        (LENGTH, "", 0.3048, "ft", 1),
+        (ANGLE, "", 1, "arc seconds", 1),
+        (ANGLE, "arcsec", 3600, "arc seconds", 1),
+        (ANGLE, "deg", 1, "degrees", 1),
+        (ANGLE, "", 3600, "degrees", 1),
+    ],
+)
+def test_the_unit_of_the_corners_is_known_by_its_name_or_its_size(kind, name, factor, unit, scale):
+    units = {"hunitdim": kind, "hunitname": name, "hunitfactor": factor}
+    path = write_zgy("in.zgy", np.ones((3, 4, 8)), lambda i, j: (10 + j, 20 + i), **units)
+    volume = open_volume(path, ReadOptions())
+    assert volume.coordinate_unit == unit
+    expected = [[13 * scale, 22 * scale], [np.nan, np.nan]]
+    np.testing.assert_allclose(volume.coordinates(np.array([11, -1])), expected)
+
+
+@pytest.mark.parametrize("locate", [lambda *_: (0, 0), lambda i, j: (1e13 * i, 1e13 * j)])
+def test_corners_that_are_no_places_give_no_coordinates(locate):
+    volume = open_volume(write_zgy("in.zgy", np.ones((3, 4, 8)), locate), ReadOptions())
+    assert volume.coordinates(np.arange(2)) is None
+
+
+def test_a_file_that_is_cut_after_it_was_opened_is_named(small):
+    path = write_zgy("in.zgy", small)
+    volume = open_volume(path, ReadOptions())
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(SeisdeblurError, match="truncated while it was being read"):
+        volume.read(np.arange(3))
+
+
+def test_one_late_trace_that_the_first_check_missed_is_refused_as_it_is_written(small):
+    late = write_twin("in.sgy", small, more=lambda *cell: {109: 400 + 100 * (cell == (1, 1))})
+    volume = open_volume(late, ReadOptions())
+    store = output_store(Path("out.zgy"), volume, Piece.of(volume))
+    with pytest.raises(SeisdeblurError, match="different times"):
+        store.write(np.arange(6, 12), small[1])

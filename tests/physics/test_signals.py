@@ -125,6 +125,19 @@ def test_a_wavelet_that_was_fitted_to_damped_rock_is_weakened_only_at_the_edges_
     assert np.abs(fft.rfft(mended, 256))[peak] == pytest.approx(spectrum[peak], rel=0.08)
 
 
+def test_where_the_seismic_is_mostly_noise_a_wavelet_keeps_only_the_signals_share():
+    """Spikes have exactly white spectra, so the rock follows its law and only noise counts."""
+    wavelet, spike = wavelets.ricker(0.08, 100), np.eye(201)[100]
+    spectrum = np.abs(fft.rfft(wavelet, 512))
+    power = (spectrum / spectrum.max()) ** 2
+    seismic = np.array([wavelet / spectrum.max(), 0.5 * spike])
+    mended = estimation.without_damping(wavelet, np.array([spike, spike]), seismic, np.ones(201))
+    kept = power + (1 - power) * np.sqrt(power / (power + 0.5**2))
+    np.testing.assert_allclose(
+        np.abs(fft.rfft(mended, 512)), kept * spectrum, atol=0.01 * spectrum.max()
+    )
+
+
 def test_coloured_noise_and_a_gaussian_prior_enter_the_posterior():
     lags = np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
     prior = inversion.prior_covariance(30, 0.2, 3, power=2)

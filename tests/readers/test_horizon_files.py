@@ -89,6 +89,7 @@ FORMS = {
     + rows("{x:16.8E}{y:16.8E}  1  7{t:9.2f}{xl:10.2f}{xl:10.2f}{xl:5} 1.0E+38 I{il:7} XX")
     + "EOD\n",
 }
+CARD = " 5.00000000E+05  6.00000000E+06  1  7{z:9.2f}    200.00    200.00  200 1.0E+38 I    100\n"
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -150,3 +151,50 @@ def test_a_line_takes_its_part_of_a_surface():
 def test_what_is_not_one_horizon_of_this_survey_is_refused(text, cause):
     with pytest.raises(SeisdeblurError, match=cause):
         on_volume(text)
+
+
+@pytest.mark.parametrize(
+    ("units", "stated"),
+    [
+        ("m ms", ("time", 1, "m")),
+        ("ft s", ("time", 1000, "ft")),
+        ("M FT", ("depth", None, "m")),
+        ("? ?", (None, None, None)),
+    ],
+)
+def test_iesx_states_the_units_of_its_map_and_of_its_picks(units, stated):
+    Path("top.txt").write_text(IESX.replace("m ms", units) + CARD.format(z=2))
+    picks = read_horizon(Path("top.txt"))
+    assert (picks.domain, picks.scale, picks.map_unit) == stated
+
+
+def test_a_pair_of_positions_that_is_all_zero_is_no_position():
+    Path("top.txt").write_text(rows("INLINE : {il} XLINE : {xl} 0.0 0.0 {t}"))
+    assert list(read_horizon(Path("top.txt")).positions) == ["lines"]
+
+
+def test_a_spoilt_card_is_refused():
+    Path("top.txt").write_text(IESX + CARD.format(z=300) + CARD.format(z=304).replace("304", "3O4"))
+    with pytest.raises(SeisdeblurError, match=r"line 4 .* unlike the other picks"):
+        read_horizon(Path("top.txt"))
+
+
+@pytest.mark.parametrize(
+    ("value", "count", "kept", "warned"),
+    [
+        (999, 1, True, False),
+        (999, 2, False, True),
+        (32767, 2, False, False),
+        (9999, 1, False, False),
+        (99_999, 1, False, False),
+        (998, 2, True, False),
+    ],
+)
+def test_a_rare_null_must_repeat_and_is_named_if_picks_come_near_it(value, count, kept, warned):
+    def z(row, column):
+        return value if row == 6 and 0 < column <= count else 500 + plane(row, column)
+
+    Path("top.txt").write_text("IL XL TWT\n" + rows("{il} {xl} {t}", z=z))
+    picks = read_horizon(Path("top.txt"))
+    assert (value in picks.z, bool(picks.warnings)) == (kept, warned)
+    assert len(picks.z) == 13 * 21 - count * (not kept)

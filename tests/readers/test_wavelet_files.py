@@ -8,6 +8,7 @@ from helpers import cause_in, write_segy
 
 from seisdeblur import SeisdeblurError
 from seisdeblur.readers.wavelets.reader import read_wavelet
+from seisdeblur.readers.wavelets.text import read_samples
 
 
 def ricker(ms):
@@ -122,3 +123,74 @@ def test_a_wavelet_must_be_one_trace_and_times_need_the_volumes_interval():
     Path("w.txt").write_text(rows("{t} {a:.7f}"))
     with pytest.raises(SeisdeblurError, match="that of the volume is unknown"):
         read_wavelet(Path("w.txt"), None)
+
+
+PULSE = "0.01\n-0.1\n-0.4\n0.2\n1.0\n0.3\n-0.5\n-0.2\n0.02\n"  # with its peak 4 after the first
+
+
+@pytest.mark.parametrize(
+    ("header", "zero"),
+    [
+        ("# dt: 2 ms", None),
+        ("# dt: 2 ms\n# Start time: -6", 3),
+        ("# dt: 2 ms\n# Start time: -0.006", 3),
+        ("# dt: 2 ms\n# Start time: -1", 0.5),
+        ("# dt: 2 ms\n# Start time: 0", 0),
+        ("# Start time: -12", 3),  # at the volume's interval
+        ("# dt: 2 ms\n# Zero time: -6 ms", 3),
+        ("# dt: 2 ms\n# Zero time: 0.006 s", 3),
+        ("# dt: 2 ms\n# Zero time: 8", 4),
+        ("# dt: 2 ms\n# Zero time: 5", 4),
+        ("# dt: 2 ms\n# Zero time: 4", 4),
+        ("# Zero sample: 5", 4),
+        ("# Zero sample: 4", 4),
+        ("# Zero sample: 3", 2),
+        ("# Zero sample: 0", 0),
+        ("~SR 2\n~TZ 4", 3),
+        ("Time Zero Sample: 3", 3),
+        ("Time Zero Sample: 5", 4),
+    ],
+)
+def test_time_zero_is_where_the_header_says_and_the_peak_settles_how_it_counts(header, zero):
+    Path("w.txt").write_text(f"{header}\n{PULSE}")
+    assert read_samples(Path("w.txt"), 4).zero == zero
+
+
+@pytest.mark.parametrize(
+    "amplitudes",
+    [
+        [1, -0.6, -0.2, 0.3, 0.1, 0.01, 0, 0, 0],
+        [1.5, 0.01, -0.2, 0.3, 0.1, 0.01, 0, 0, 0],
+        [40, 1, -300, -900, 2000, -900, -300, 1, 40],
+        [0, 0, 0, 1, 0.01, 0, 0, 0, 0],
+    ],
+    ids=["starts strong", "not whole", "all whole", "a spike further on"],
+)
+def test_a_first_amplitude_is_not_taken_for_a_header(amplitudes):
+    Path("w.txt").write_text("\n".join(map(str, amplitudes)))
+    assert read_samples(Path("w.txt"), 4).amplitudes.tolist() == amplitudes
+
+
+@pytest.mark.parametrize(("header", "warned"), [("9", False), ("9 2", True)])
+def test_several_numbers_without_names_are_read_with_a_warning(header, warned, caplog):
+    Path("w.txt").write_text(f"{header}\n{PULSE}")
+    assert len(read_samples(Path("w.txt"), 4).amplitudes) == 9
+    assert ("are read as count, interval" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0.5\n-0.5", "at least 3"),
+        ("0.5\n" * 10_001, "over 10,000 lines"),
+        ("# dt: 0\n" + PULSE, "does not fit"),
+        ("# dt: -2\n" + PULSE, "does not fit"),
+        ("# Number of samples: 8\n" + PULSE, "has 9 amplitudes"),
+        ("Landmark ASCII Wavelet\n9 5 2\n" + PULSE.replace("1.0", "l.0"), "is not an amplitude"),
+    ],
+    ids=range(6),
+)
+def test_samples_that_cannot_be_the_whole_wavelet_are_refused(text, cause):
+    Path("w.txt").write_text(text)
+    with pytest.raises(SeisdeblurError, match=cause):
+        read_samples(Path("w.txt"), 4)
