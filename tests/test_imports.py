@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "engine": {"io"},
     "models": {"physics"},
     "wells": {"io", "physics", "readers"},
-    "paper": {"physics"},
+    "paper": {"physics", "models"},
     "synthetic": {"io", "physics", "paper"},
     "training": {"physics", "synthetic", "models"},
     "config": {"models", "synthetic", "training"},
