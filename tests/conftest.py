@@ -1,12 +1,14 @@
 import itertools
 import sys
 import time
+from contextlib import chdir
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+from earth import write_cube
 
 from seisdeblur.cli.main import main
 from seisdeblur.synthetic.survey import demo_earth, inverted
@@ -99,6 +101,13 @@ def survey(truth):
 @pytest.fixture
 def cube(survey):
     return survey.impedance.copy()
+
+
+@pytest.fixture(scope="session")
+def volume(tmp_path_factory):
+    """The cube in which the well of `earth` lies."""
+    with chdir(tmp_path_factory.mktemp("cube")):
+        return write_cube()
 
 
 @pytest.fixture

@@ -14,6 +14,8 @@ RADIUS, BEARING = 2000.0, np.radians(60)  # a deviated well is an arc from the s
 HEAD = (500_100.0, 6_000_100.0)
 LOG_DEPTHS = np.arange(400.0, 1201.0, 4.0)
 LEVELS = np.arange(100.0, 1401.0, 100.0)
+STATIONS = np.arange(0.0, 1401.0, 50.0)
+CURVES, VALUES = "DEPT.M,DT.US/M,RHOB.K/M3", "{md} {dt} {rho}"
 
 
 def quantities(md, deviated=False):
@@ -44,6 +46,14 @@ def rows(template, md, deviated=False):
     values = {name: column.round(6).tolist() for name, column in quantities(md, deviated).items()}
     filled = ({name: column[i] for name, column in values.items()} for i in range(len(md)))
     return "".join(template.format(**row) + "\n" for row in filled)
+
+
+def shots(titles, template="{md} {twt}", levels=LEVELS):
+    return f"{titles}\n{rows(template, levels)}"
+
+
+def survey(titles, template, stations=STATIONS):
+    return f"{titles}\n{rows(template, stations, deviated=True)}"
 
 
 def las(curves, template, well="EKB.M 30 :", version="VERS. 2.0 :", deviated=False):
@@ -83,6 +93,10 @@ def read(volume, log=None, checkshot="", deviation=None, **cells):
     Path("wells.csv").write_text(f"{';'.join(cells)}\n{';'.join(map(str, cells.values()))}\n")
     (well,) = read_wells(Path("wells.csv"), volume)
     return well
+
+
+def warnings_of(well):
+    return [note for note in well.notes if note.startswith("warning")]
 
 
 def assert_right(well, deviated=False):

@@ -4,18 +4,25 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from earth import LEVELS, LOG_DEPTHS, assert_right, las, quantities, read, rows, write_cube
-from test_well_files import CURVES, SURVEYS, VALUES, shots, warnings_of
+from earth import (
+    CURVES,
+    LEVELS,
+    LOG_DEPTHS,
+    VALUES,
+    assert_right,
+    las,
+    quantities,
+    read,
+    rows,
+    shots,
+    warnings_of,
+)
+from test_well_files import SURVEYS
 
 from seisdeblur import SeisdeblurError
 from seisdeblur.readers.tables.reader import read_table
 
 SHORT = LEVELS[5:9]  # from 600 to 900 m, of a log from 400 to 1,200
-
-
-@pytest.fixture
-def volume():
-    return write_cube()
 
 
 @pytest.mark.parametrize("deviated", [False, True])
@@ -101,7 +108,7 @@ TABLE = "MD (m),TVDSS (m),DT (us/m),RHOB (kg/m3)\n"
         ({"checkshot": shots("MD,TVDSS,TWT", ",{ss},{twt}")}, "read from TVDSS"),
         ({"log": TABLE + rows(",{ss},{dt},{rho}", LOG_DEPTHS)}, "read from TVDSS"),
         ({"checkshot": shots("MD,TWT\n50,about 23", "{md},{twt}")}, "line 2"),
-        ({"checkshot": shots("MD TWT", "{md} {twt}", "1500 ca. 1300")}, "line 16"),
+        ({"checkshot": shots("MD TWT", "{md} {twt}") + "1500 ca. 1300"}, "line 16"),
         (
             {"log": TABLE + "n/a,366,490,2100\n" + rows("{md},{ss},{dt},{rho}", LOG_DEPTHS)},
             "line 2",

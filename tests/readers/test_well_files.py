@@ -4,15 +4,21 @@ import lasio
 import numpy as np
 import pytest
 from earth import (
+    CURVES,
     FOOT,
     HEAD,
     LEVELS,
     LOG_DEPTHS,
+    STATIONS,
+    VALUES,
     assert_right,
     las,
     quantities,
     read,
     rows,
+    shots,
+    survey,
+    warnings_of,
     write_cube,
 )
 from helpers import cause_in
@@ -23,28 +29,6 @@ from seisdeblur.io.volume import ReadOptions
 from seisdeblur.readers.tables.reader import read_table
 from seisdeblur.wells.well import read_wells
 
-STATIONS = np.arange(0.0, 1401.0, 50.0)
-
-
-@pytest.fixture(scope="module")
-def volume(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(tmp_path_factory.mktemp("cube"))
-        return write_cube()
-
-
-def shots(header, template, footer=""):
-    return f"{header}\n{rows(template, LEVELS)}{footer}"
-
-
-def survey(header, template, stations=STATIONS):
-    return f"{header}\n{rows(template, stations, deviated=True)}"
-
-
-def warnings_of(well):
-    return [note for note in well.notes if note.startswith("warning")]
-
-
 CHECKSHOTS = {
     "untitled": shots("", "{md} {twt}"),
     "untitled feet and seconds": shots("", "{md_ft},{twt_s}"),
@@ -52,10 +36,11 @@ CHECKSHOTS = {
     "untitled with row numbers": shots("", "{n} {md} {twt}"),
     "only a comment on top": shots("# Well W-1", "{md} {twt}"),
     "only a caption on top": shots("Time-depth table", "{md} {twt}"),
-    "caption and footer": shots("Velocity survey\nDepth Time", "{md} {twt}", "End of file"),
+    "caption and footer": shots("Velocity survey\nDepth Time", "{md} {twt}") + "End of file",
     "caption with a number, and a count below": shots(
-        "Well F-4 depth time table\nDepth Time", "{md} {twt}", "14 rows"
-    ),
+        "Well F-4 depth time table\nDepth Time", "{md} {twt}"
+    )
+    + "14 rows",
     "titles in a comment, time first": shots("! TWT(s) TVDSS(ft)", "{twt_s} {ss_ft}"),
     "titles after Columns:": shots("% Columns: OWT, TVD", "{owt}, {tvd}"),
     "one comment for each column": shots(
@@ -210,7 +195,6 @@ def test_a_datum_in_doubt_is_pointed_out(volume):
     assert well.positions[25] == pytest.approx(quantities(LOG_DEPTHS)["twt"][0], abs=0.5)
 
 
-CURVES, VALUES = "DEPT.M,DT.US/M,RHOB.K/M3", "{md} {dt} {rho}"
 LOGS = {
     "feet, with a shear sonic": las(
         "DEPTH.FT,DTCO.US/F,RHOZ.G/C3,DTSM.US/F", "{md_ft} {dt_ft} {rho_g} {dts}"
@@ -448,10 +432,10 @@ def test_any_index_follows_the_path(curves, template, volume):
             id="two untitled depths",
         ),
         pytest.param(
-            {"checkshot": shots("MD,TWT", "{md},{twt}", "1500,1300,5")}, "line 16", id="a long row"
+            {"checkshot": shots("MD,TWT", "{md},{twt}") + "1500,1300,5"}, "line 16", id="a long row"
         ),
         pytest.param(
-            {"checkshot": shots("MD TVD TWT", "{md} {tvd} {twt}", "1500 1300")},
+            {"checkshot": shots("MD TVD TWT", "{md} {tvd} {twt}") + "1500 1300"},
             "line 16",
             id="a short row",
         ),

@@ -1,24 +1,27 @@
 """Every unit of a log, and the checks of a well's files on both sides of their limits."""
 
-from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
 import pytest
 from earth import (
+    CURVES,
     FOOT,
     HEAD,
     LEVELS,
     LOG_DEPTHS,
+    STATIONS,
+    VALUES,
     assert_right,
     las,
     quantities,
     read,
     rows,
-    write_cube,
+    shots,
+    survey,
+    warnings_of,
 )
 from helpers import write_segy
-from test_well_files import CURVES, STATIONS, VALUES, warnings_of
 
 from seisdeblur import SeisdeblurError
 from seisdeblur.io.formats import open_volume
@@ -27,12 +30,6 @@ from seisdeblur.readers.wells.deviation.path import WellPath
 from seisdeblur.readers.wells.skips import warn_of_cycle_skips
 
 TRUTH = quantities(LOG_DEPTHS)
-
-
-@pytest.fixture(scope="module")
-def volume(tmp_path_factory):
-    with chdir(tmp_path_factory.mktemp("cube")):
-        return write_cube()
 
 
 def log_of(curves, *columns, depths=LOG_DEPTHS):
@@ -198,14 +195,6 @@ def test_a_skip_is_far_slower_and_no_lighter_in_a_fine_log(
     assert ["at 20.0 m" in note for note in notes] == [True] * is_skip
 
 
-def survey_of(titles, template, stations=STATIONS):
-    return f"{titles}\n{rows(template, stations, deviated=True)}"
-
-
-def shots_of(titles, template="{md} {twt}", levels=LEVELS):
-    return f"{titles}\n{rows(template, levels)}"
-
-
 ANGLES = "{md} {inc} {azi}"
 RARE_FORMS = {
     "a density under a wrong unit": (
@@ -225,11 +214,11 @@ RARE_FORMS = {
         "STRT is in ft, but DEPT in m",
     ),
     "a log from sea level": (
-        {"log": las(CURVES, VALUES, "EKB.M 25 :\nLMF. MSL :"), "checkshot": shots_of("TVDSS TWT")},
+        {"log": las(CURVES, VALUES, "EKB.M 25 :\nLMF. MSL :"), "checkshot": shots("TVDSS TWT")},
         "",
     ),
     "a bushing at zero": (
-        {"log": las(CURVES, VALUES, "EKB.M 0 :"), "checkshot": shots_of("TVDSS TWT")},
+        {"log": las(CURVES, VALUES, "EKB.M 0 :"), "checkshot": shots("TVDSS TWT")},
         "If that is wrong, set kb",
     ),
     "impedance beside a sonic in no unit": (
@@ -244,41 +233,41 @@ RARE_FORMS = {
         {"checkshot": checkshot_of(LEVELS, 1000 * quantities(LEVELS)["twt"], "MD(m) TWT(us)")},
         "",
     ),
-    "ms titled as s": ({"checkshot": shots_of("MD(m) TWT(s)")}, "by their size are in ms"),
+    "ms titled as s": ({"checkshot": shots("MD(m) TWT(s)")}, "by their size are in ms"),
     "two columns of time": (
-        {"checkshot": shots_of("MD TWT TWT", "{md} {twt} {slant}")},
+        {"checkshot": shots("MD TWT TWT", "{md} {twt} {slant}")},
         "several columns are titled TWT",
     ),
     "depth of either kind": (
-        {"checkshot": shots_of("# Depths are MD\n# Depths are TVD\nDepth TWT")},
+        {"checkshot": shots("# Depths are MD\n# Depths are TVD\nDepth TWT")},
         "does not say which of MD and TVD",
     ),
     "another well's name": (
-        {"checkshot": shots_of("Well MD TWT", "B-7 {md} {twt}")},
+        {"checkshot": shots("Well MD TWT", "B-7 {md} {twt}")},
         "is of well 'B-7'",
     ),
     "a place that disagrees": ({"x": HEAD[0] + 100, "y": HEAD[1]}, "100 m from the trace given"),
     "a place that nearly agrees": ({"x": HEAD[0] + 30, "y": HEAD[1]}, ""),
-    "numbered stations": ({"deviation": survey_of("", "{n} " + ANGLES)}, ""),
+    "numbered stations": ({"deviation": survey("", "{n} " + ANGLES)}, ""),
     "named columns": (
         {
-            "deviation": survey_of("", "{azi} {md_ft} {inc}"),
+            "deviation": survey("", "{azi} {md_ft} {inc}"),
             "deviation_columns": "azimuth md(ft) inclination",
         },
         "",
     ),
     "measured from sea level": (
-        {"deviation": survey_of("MDSS INC AZI", "{mdss} {inc} {azi}", STATIONS[1:])},
+        {"deviation": survey("MDSS INC AZI", "{mdss} {inc} {azi}", STATIONS[1:])},
         "",
     ),
     "a survey far below the log": (
-        {"deviation": survey_of("MD INC AZI", ANGLES, np.arange(0.0, 4001, 50))},
+        {"deviation": survey("MD INC AZI", ANGLES, np.arange(0.0, 4001, 50))},
         "far below the log",
     ),
     "metres beside a log in feet": (
         {
             "log": las("DEPT.FT,DT.US/M,RHOB.K/M3", "{md_ft} {dt} {rho}", deviated=True),
-            "deviation": survey_of("MD INC AZI", ANGLES),
+            "deviation": survey("MD INC AZI", ANGLES),
         },
         "",
     ),
@@ -294,14 +283,14 @@ def test_rare_forms_are_read_and_their_doubts_named(name, volume, caplog):
 
 @pytest.mark.parametrize("azimuth", [100, 200])
 def test_an_untitled_azimuth_before_the_inclination_is_known_by_its_values(azimuth, volume):
-    titled = read(volume, deviation=survey_of("MD INC AZI", f"{{md}} {{inc}} {azimuth}"))
-    well = read(volume, deviation=survey_of("", f"{{md}} {azimuth} {{inc}}"))
+    titled = read(volume, deviation=survey("MD INC AZI", f"{{md}} {{inc}} {azimuth}"))
+    well = read(volume, deviation=survey("", f"{{md}} {azimuth} {{inc}}"))
     assert "taken as md, azimuth, inclination" in said_of(well)
     np.testing.assert_array_equal([well.rows, well.columns], [titled.rows, titled.columns])
 
 
 def test_a_survey_that_starts_in_a_deviated_hole_without_offsets_is_doubted(volume):
-    deviation = survey_of("MD INC AZI TVD", ANGLES + " {tvd}", STATIONS[8:])
+    deviation = survey("MD INC AZI TVD", ANGLES + " {tvd}", STATIONS[8:])
     assert "starts at 400 m in a deviated hole" in said_of(read(volume, deviation=deviation))
 
 
@@ -337,7 +326,7 @@ IN_TIME = las("TWT.MS,AI.KG/M2/S", "{twt} {ai}", deviated=True)
 
 
 def test_a_log_in_time_needs_a_checkshot_to_follow_its_survey(volume):
-    deviation = survey_of("MD INC AZI", ANGLES)
+    deviation = survey("MD INC AZI", ANGLES)
     assert "stays at the wellhead" in said_of(read(volume, IN_TIME, None, deviation))
     checkshot = "TVD TWT\n" + rows("{tvd} {twt}", LEVELS, deviated=True)
     assert_right(read(volume, IN_TIME, checkshot, deviation), deviated=True)
@@ -356,8 +345,8 @@ def test_a_log_in_time_needs_a_checkshot_to_follow_its_survey(volume):
         ({"checkshot": "MD TWT\n100 90\n200 -999.25\n-999.25 300"}, "fewer than two complete rows"),
         ({"checkshot_columns": "md tvd twt"}, "checkshot_columns"),
         ({"deviation": "MD INC AZI\n0 0 60\n500 140 60\n1400 20 60"}, "inclination outside"),
-        ({"deviation": survey_of("MD X(m) Y(m) TVD", "{dts} {x} {y} {tvd}")}, "make a path of"),
-        ({"deviation": survey_of("MD DIP Q", ANGLES)}, "told apart"),
+        ({"deviation": survey("MD X(m) Y(m) TVD", "{dts} {x} {y} {tvd}")}, "make a path of"),
+        ({"deviation": survey("MD DIP Q", ANGLES)}, "told apart"),
         ({"il": 104}, "'inline' is repeated"),
     ],
     ids=range(10),
@@ -388,6 +377,6 @@ def test_a_volume_that_cannot_place_a_well_is_refused(options, files, cause):
 
 def test_without_coordinates_a_deviated_well_stays_at_its_head():
     volume = open_volume(write_segy("bare.sgy", np.ones((6, 6, 300))), ReadOptions())
-    well = read(volume, deviation=survey_of("MD INC AZI", ANGLES))
+    well = read(volume, deviation=survey("MD INC AZI", ANGLES))
     assert {*well.rows, *well.columns} == {4}
     assert "the wellhead's trace, because the volume has no coordinates" in well.notes
