@@ -136,10 +136,8 @@ def _received(own: Tensor, messages: Sides, opposite: Sides | None = None) -> li
     for axis, (before, after) in enumerate(messages):
         first, second = before.plus(own), after.plus(own)
         if opposite:
-            first, second = (
-                opposite[axis][1].plus(first, first),
-                opposite[axis][0].plus(second, second),
-            )
+            first = opposite[axis][1].plus(first, out=first)
+            second = opposite[axis][0].plus(second, out=second)
         sums.append(torch.add(_rectified(first), _rectified(second), out=_spent(first)))
     return sums
 

@@ -125,9 +125,10 @@ def _row(tensors: Sequence[Tensor], index: int) -> list[Tensor]:
 
 
 def neighbours(tensor: Tensor, rims: Rims) -> Sides:
-    edges = {2: (tensor[:, :, :1], tensor[:, :, -1:])}
+    ends = [(1, *rims)] if rims else []
+    ends.append((2, tensor[:, :, :1], tensor[:, :, -1:]))
     sides = []
-    for axis, (first, last) in (({1: rims} if rims else {}) | edges).items():
+    for axis, first, last in ends:
         head, tail = (tensor.narrow(axis, start, tensor.shape[axis] - 1) for start in (0, 1))
         sides.append((Side(axis, (first, head)), Side(axis, (tail, last))))
     return sides
