@@ -22,6 +22,7 @@ from seisdeblur.reports.simulate.scores import coverage, skill
 from seisdeblur.synthetic.survey import demo_earth
 
 COUNT = 12
+BLOCK = 16, 5  # traces and samples
 INTERVAL = 32  # samples, in which net thickness is counted
 NET_SHARE = 0.35  # of the input in each interval lies below its cut-off
 
@@ -46,6 +47,16 @@ def blockiness(values):
     return steps.std() / np.abs(steps).mean()
 
 
+def roughness(values, n_axes):
+    return np.sqrt(np.mean([np.diff(values, axis=axis).var() for axis in range(-n_axes, -1)]))
+
+
+def block_means(values):
+    n_traces, n_samples = BLOCK
+    means = ndimage.uniform_filter(values, BLOCK, axes=(-2, -1))
+    return means[..., n_traces // 2 :: n_traces, n_samples // 2 :: n_samples]
+
+
 def net_coverage(truth, before, draws):
     shares = []
     for top in range(0, truth.shape[-1] - INTERVAL + 1, INTERVAL):
@@ -67,11 +78,13 @@ def figures(survey, seed):
         "Skill": skill(truth, before, draws),
         "Spectrum gap (dB)": np.abs(upper_spectrum(draws) - upper_spectrum(truth)).mean(),
         "Contrast": np.diff(draws).std() / np.diff(truth).std(),
-        "Roughness": np.diff(draws, axis=-2).std() / np.diff(truth, axis=-2).std(),
+        "Roughness": roughness(draws, truth.ndim) / roughness(truth, truth.ndim),
         "Blockiness": blockiness(draws) / blockiness(truth),
+        "Range": np.mean([np.ptp(each) for each in draws]) / np.ptp(truth),
         "Spread": np.sqrt(variance / predicted),
         "Bias": np.sqrt(bias / predicted),
         "Samples covered": coverage(truth, draws),
+        "Blocks covered": coverage(block_means(truth), block_means(draws)),
         "Net covered": net_coverage(truth, before, draws),
     }
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from seisdeblur.arrays import Floats
+    from seisdeblur.deblurring.conditioning.operation import WithWells
+    from seisdeblur.deblurring.operation import Deblur
     from seisdeblur.deblurring.options import Precision
     from seisdeblur.deblurring.survey import Survey
     from seisdeblur.engine.operation import Operation
@@ -151,7 +153,7 @@ def simulate(
 class _Opened:
     """A deblurring of the caller's arrays, ready to run."""
 
-    operation: Operation
+    operation: Deblur | WithWells
     survey: Survey
     form: Plain
     lateral_shape: tuple[int, ...]

@@ -13,10 +13,12 @@ from conftest import ROOT
 from seisdeblur import deblur
 from seisdeblur.config import load_config
 from seisdeblur.models.file import load_model
+from seisdeblur.simulation import drawing
 from seisdeblur.synthetic.config import DatasetConfig
 from seisdeblur.training.config import TrainingConfig
 
 DATA = ROOT / "tests/data"
+SOURCES = "init", "dataset", "estimator"  # of a model, which no configuration names
 
 
 def test_help_does_not_import_torch():
@@ -30,13 +32,14 @@ def test_help_does_not_import_torch():
     assert "torch" not in result.stderr
 
 
-@pytest.mark.parametrize("name", ["general", "wedge"])
+@pytest.mark.parametrize("name", ["general", "wedge", "sampler"])
 def test_shipped_models_come_whole_from_one_committed_configuration(name):
-    model, config = load_model(name), load_config(ROOT / f"configs/{name}.toml")
+    model = load_model(drawing.WEIGHTS if name == "sampler" else name)
+    config = load_config(ROOT / f"configs/{name}.toml")
     assert model.path.stat().st_size < 5e6
     assert model.network.config == config.model
     assert DatasetConfig.model_validate(model.metadata["dataset"]) == config.dataset
-    settings = {k: v for k, v in model.metadata["training"].items() if k not in ("init", "dataset")}
+    settings = {k: v for k, v in model.metadata["training"].items() if k not in SOURCES}
     assert TrainingConfig.model_validate(settings) == config.training
     assert model.metadata["training"]["init"] is None
     assert model.metadata["result"]["step"] == config.training.steps

@@ -20,6 +20,7 @@ from seisdeblur.io import nulls
 from seisdeblur.io.piece import Piece
 from seisdeblur.io.volume import Volume
 from seisdeblur.models.file import Model
+from seisdeblur.models.sampler import Sampler
 from seisdeblur.physics.estimation import SeismicFit
 from seisdeblur.wells.left_out import WellUse
 
@@ -62,6 +63,11 @@ class Deblur(Operation):
         """
         self.volume, self._survey = survey.impedance.volume, survey
         self._strength = options.strength
+        if isinstance(model.network, Sampler):
+            raise SeisdeblurError(
+                f"{model.name}: is a sampler, which only draws realisations around an estimate. "
+                "Use the model `general`."
+            )
         if seismic and (survey.scaling.kind == "unit" or not model.has_uncertainty):
             raise SeisdeblurError(
                 f"{model.name}: this model cannot use seismic. Use `general`, or leave the seismic "

@@ -37,13 +37,18 @@ class Survey:
     factor: int  # samples averaged into one for the network
     traces: Floats  # (n, n_samples): the sample, in the model's scaling
     neighbours: Floats  # the trace beside each of them
-    coherence: Floats  # on the network's grid
+    runs: list[Floats]  # of adjacent traces, as `measure_coherence` takes them
     warnings: list[str]
 
     @property
     def profile(self) -> Floats:
-        traces, neighbours = (coarsened(t, self.factor) for t in (self.traces, self.neighbours))
-        return measure_profile(traces, neighbours, self.scaling.kind == "relative", self.coherence)
+        """On the network's grid."""
+        return self.profile_at(self.factor)
+
+    def profile_at(self, factor: int) -> Floats:
+        traces, neighbours = (coarsened(t, factor) for t in (self.traces, self.neighbours))
+        coherence = measure_coherence([coarsened(each, factor) for each in self.runs])
+        return measure_profile(traces, neighbours, self.scaling.kind == "relative", coherence)
 
 
 def measure_survey(volume: Volume, model: ModelConfig, refine: int = 1) -> Survey:
@@ -84,9 +89,8 @@ def measure_survey(volume: Volume, model: ModelConfig, refine: int = 1) -> Surve
             )
         impedance = Masked(Refined(volume, scaling.kind, refine), scaling.kind)
         traces, neighbours = (scaling.encode(*impedance.read(numbers)) for numbers in pairs)
-    runs = (scaling.encode(*impedance.read(numbers)) for numbers in _runs(grid, cells))
-    coherence = measure_coherence([coarsened(each, factor) for each in runs])
-    return Survey(impedance, scaling, factor, traces, neighbours, coherence, warnings)
+    runs = [scaling.encode(*impedance.read(numbers)) for numbers in _runs(grid, cells)]
+    return Survey(impedance, scaling, factor, traces, neighbours, runs, warnings)
 
 
 def _runs(grid: Integers, cells: Integers) -> list[Integers]:

@@ -13,7 +13,7 @@ from seisdeblur.io.volume import ReadOptions
 from seisdeblur.records import plain
 from seisdeblur.version import __version__
 
-_REVISION = 2  # raise it when blocks change their values while the version stays the same
+_REVISION = 3  # raise it when blocks change their values while the version stays the same
 _OUTPUTS = "set of outputs"
 WHOLE_BYTES = 2**28  # hashed in a fraction of a second
 _PROBES, _PROBE_BYTES = 512, 2**17

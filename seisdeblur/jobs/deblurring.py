@@ -219,7 +219,7 @@ def _usable(crossings: list[Crossing], source: Masked, piece: Piece) -> list[Cro
 
 
 @contextmanager
-def deblurring(inputs: Inputs, run: Run, part: Piece | None = None) -> Iterator[Operation]:
+def deblurring(inputs: Inputs, run: Run, part: Piece | None = None) -> Iterator[Deblur | WithWells]:
     """The operation, which must be run inside this context, and only on the `part` if given."""
     request, step = inputs.request, inputs.survey.impedance.volume.axis.interval
     interval = step and step * request.options.refine  # that of the file

@@ -8,9 +8,9 @@ from seisdeblur.settings import Settings
 
 
 class ModelConfig(Settings):
-    """A network's shape. `paper` has a fixed shape, and ignores fold, widths and blocks."""
+    """A network's shape. That of `paper` and `sampler` is fixed, whatever the other keys say."""
 
-    architecture: Literal["unet", "neighbours", "coherence", "paper"] = "unet"
+    architecture: Literal["unet", "neighbours", "coherence", "paper", "sampler"] = "unet"
     scaling: Literal["log", "unit"] = "log"
     fold: Literal[1, 2, 4] = 4
     widths: tuple[Annotated[int, Field(ge=2, le=512)], ...] = Field(
@@ -24,6 +24,6 @@ class ModelConfig(Settings):
     def _scaling_fits(self) -> Self:
         if self.architecture == "paper" and self.scaling != "unit":
             raise ValueError('the paper\'s network needs scaling = "unit"')
-        if self.architecture in ("neighbours", "coherence") and self.scaling != "log":
+        if self.architecture in ("neighbours", "coherence", "sampler") and self.scaling != "log":
             raise ValueError(f'the architecture "{self.architecture}" needs scaling = "log"')
         return self

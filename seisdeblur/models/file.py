@@ -17,6 +17,7 @@ from seisdeblur.models.migration import from_version_1
 from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.network import Network, channels_last
 from seisdeblur.models.paper import PaperNetwork
+from seisdeblur.models.sampler import Sampler
 from seisdeblur.models.unet import UNet
 
 FORMAT_VERSION = 3
@@ -27,6 +28,7 @@ _ARCHITECTURES = {
     "neighbours": NeighbourNet,
     "unet": UNet,
     "paper": PaperNetwork,
+    "sampler": Sampler,
 }
 
 

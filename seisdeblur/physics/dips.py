@@ -1,4 +1,4 @@
-"""The local dips of beds, and where they lead over a few dozen traces.
+"""The local dips of beds.
 
 A bed that sinks by p samples a trace obeys u_x + p u_t = 0, where u is the vertical difference of
 ln(impedance), x counts traces and t samples. p is fitted by least squares in a Gaussian window.
@@ -12,14 +12,14 @@ from scipy import ndimage
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics.resampling import coarsened
-from seisdeblur.physics.warping import SAMPLES_PER_KNOT, interpolated, knot_means
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, knot_means
 
 _TRACES, _KNOTS = 3.5, 1.5  # Gaussian widths of the window in which one dip is fitted
 _RADIUS = 7
 HALO = _RADIUS + 1
 """Traces to each side that can affect a dip."""
 _TINY = 1e-20
-_STEEPEST = 2.0  # samples a trace. Steeper beds are aliased
+STEEPEST = 2.0  # samples a trace. Steeper beds are aliased
 
 
 def local_dips(values: Floats, factor: int) -> Floats:
@@ -54,31 +54,7 @@ def local_dips(values: Floats, factor: int) -> Floats:
         # Between two traces, a wave of angular frequency w gives tan(w p / 2) / (w / 2), not p.
         half = np.sqrt((power + _TINY) / (level + _TINY)) / 2
         dips[axis][own] = np.arctan(-half * product / (power + _TINY)) / half
-    return dips.clip(-_STEEPEST, _STEEPEST)
-
-
-def shifts_to_corner(dips: Floats, corner: tuple[int, int]) -> Floats:
-    """Follow the beds along the corner's row, and from there down or up each column.
-
-    Args:
-        dips: of a rectangle of traces, as `local_dips` gives them.
-        corner: 0 for the first row or column, and 1 for the last.
-
-    Returns:
-        (rows, columns, n_knots), in samples of the coarse grid. A shift s at time t says that the
-        trace has there the bed that the corner's trace has at t + s.
-    """
-    start = np.zeros((1, dips.shape[-1]), np.float32)
-    edge = _followed(start, dips[1, -corner[0], :-1, None], backwards=corner[1] == 1)
-    return _followed(edge[:, 0], dips[0, :-1], backwards=corner[0] == 1)
-
-
-def _followed(start: Floats, dips: Floats, backwards: bool) -> Floats:
-    """From (n, n_knots) shifts, through (n_steps, n, n_knots) dips, to those after each step."""
-    shifts, knots = [start], np.arange(start.shape[-1], dtype=np.float32)
-    for step in dips[::-1] if backwards else -dips:
-        shifts.append(step + interpolated(shifts[-1], knots + step / SAMPLES_PER_KNOT))
-    return np.stack(shifts[::-1] if backwards else shifts)
+    return dips.clip(-STEEPEST, STEEPEST)
 
 
 def _windowed(values: Floats) -> Floats:

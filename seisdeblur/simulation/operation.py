@@ -1,4 +1,4 @@
-"""Realisations as an operation. The network runs once, however many there are."""
+"""Realisations as an operation. The best estimate is made once, however many there are."""
 
 import math
 from collections.abc import Iterator
@@ -8,58 +8,93 @@ import numpy as np
 
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring.conditioning.operation import WithWells
+from seisdeblur.deblurring.operation import Deblur
 from seisdeblur.deblurring.survey import Survey
-from seisdeblur.engine.operation import Arrays, Block, Operation
-from seisdeblur.engine.wrapping import OnDemand, Wrapper
+from seisdeblur.engine.memory import run_in_memory
+from seisdeblur.engine.operation import Arrays, Block, Footprint, Operation
+from seisdeblur.engine.wrapping import OnDemand
 from seisdeblur.io.piece import Piece
-from seisdeblur.simulation import sampler
-from seisdeblur.simulation.bands import Bands
-from seisdeblur.simulation.noise import LocalBeds, NoiseField
+from seisdeblur.models.slabs import sliced
+from seisdeblur.simulation import pins
+from seisdeblur.simulation.drawing import Drawer
 from seisdeblur.simulation.options import Ensemble
-from seisdeblur.simulation.pins import Pins
+from seisdeblur.simulation.plausible import Limits
 
-_MEMORY = 1.5  # times the deblurring's: a chunk is held some fifty times
+_CUBE_SAMPLES, _LINE_SAMPLES = 2**21, 2**18  # in a block. The sampler holds a line all at once
+_SHORTEST_SIDE = 24  # traces. A narrower block would be mostly halo
+_MEGABYTES = 150  # for a block of that size, besides the deblurring's
 
 
-class Realisations(Wrapper):
-    """Adds an output for each realisation to those of a deblurring, and is run as that is."""
+class Realisations(Operation):
+    """The outputs of a deblurring, and one for each realisation. Run it as that is run.
 
-    def __init__(self, deblurring: Operation, survey: Survey, ensemble: Ensemble) -> None:
-        super().__init__(deblurring, *ensemble.names)
-        self._survey, self._seed = survey, ensemble.seed
+    The sampler must see the estimate beyond the core. So each block runs the deblurring for itself.
+    """
+
+    def __init__(self, deblurring: Deblur | WithWells, survey: Survey, ensemble: Ensemble) -> None:
+        self._deblurring, self._survey, self.volume = deblurring, survey, deblurring.volume
+        self.outputs = ("result", "std", "input", "null", *ensemble.names)
+        self.recipe, self.facts = ensemble.recipe(deblurring.recipe), deblurring.facts
         self._numbers = {name: number for number, name in enumerate(ensemble.names)}
-        self._bands = Bands.of(survey)
+        self._drawer = Drawer(survey, ensemble.seed, deblurring.facts.device)
         self._logs = deblurring.used if isinstance(deblurring, WithWells) else []
-        megabytes = math.ceil(_MEMORY * deblurring.footprint.megabytes)
-        self.footprint = replace(deblurring.footprint, megabytes=megabytes)
-        self.recipe = ensemble.recipe(deblurring.recipe)
+        self._limits = Limits.of(survey, [log.values.astype(np.float32) for log in self._logs])
+
+        n_samples, cube = self.volume.axis.n_samples, self.volume.grid.is_cube
+        side = math.isqrt(_CUBE_SAMPLES // n_samples) if cube else _LINE_SAMPLES // n_samples
+        excess = max(_SHORTEST_SIDE / max(side, 1), 1) ** (1 + cube)
+        megabytes = deblurring.footprint.megabytes + math.ceil(excess * _MEGABYTES)
+        self.footprint = Footprint((max(side, _SHORTEST_SIDE),) * 2, megabytes=megabytes)
 
     def compute(self, block: Block) -> Iterator[tuple[Piece, Arrays]]:
-        wanted, structure = block.core.samples, LocalBeds.of(self._survey, block.core)
-        reach = 0 if self.draft else sampler.reach(self._bands)  # a draft holds only the window
-        samples = range(self.volume.axis.n_samples)[
-            max(wanted.start - reach, 0) : wanted.stop + reach
-        ]
-        window = slice(wanted.start - samples.start, wanted.stop - samples.start)
-        for chunk, outputs in self.inner.compute(block.at_samples(samples)):
-            yield replace(chunk, samples=wanted), self._of(outputs, structure.under(chunk), window)
+        core, drawer, scaling = block.core, self._drawer, self._survey.scaling
+        around = self._widened(core, pins.RADIUS, pins.REACH * self._survey.factor)
+        logs = [log for log in self._logs if pins.crosses(log, around)]
+        drawn = around if logs else core
+        seen = self._widened(drawn, drawer.halo, drawer.reach)
+        drawn = replace(drawn, samples=seen.samples)
 
-    def _of(self, outputs: Arrays, structure: LocalBeds, window: slice) -> Arrays:
-        """The outputs of one chunk, in this window of its samples."""
-        result, null, scaling = outputs["result"], outputs["null"], self._survey.scaling
-        ready = {name: values[..., window] for name, values in outputs.items()}
-        if ready["null"].all():
-            return OnDemand(ready, self._numbers, lambda _: ready["result"])
-        scaled = scaling.encode(result, null)
-        std = scaling.encode_std(result, outputs["std"])
-        rock = sampler.Sampler(scaled, np.where(null, 0, std), self._bands)
-        field = NoiseField(structure, self._bands, self.volume.axis.n_samples, self._seed)
-        pins = Pins(self._logs, structure, self._survey, scaled)
+        ready = self._estimated(seen)
+        null = ready["null"]
+        blurred, estimate = (scaling.encode(ready[name], null) for name in ("input", "result"))
+        std = np.where(null, np.float32(np.nan), scaling.encode_std(ready["result"], ready["std"]))
+        images = drawer.prepared([blurred, estimate, std])
+        estimate, std = (each[_place(drawn, seen)] for each in (estimate, std))
+        ready = {name: values[_place(core, seen)] for name, values in ready.items()}
+        wells = pins.Pins(logs, self._survey, drawn)
 
         def realisation(name: str) -> Floats:
-            departure = pins.applied(rock.departure(field.draw(self._numbers[name])))[..., window]
-            values = scaling.decode(ready["result"], departure, np.zeros(1, np.float32))[0]
+            if ready["null"].all():
+                return ready["result"]
+            departure = drawer.departure(self._numbers[name], images, seen, drawn)
+            self._limits.hold(departure, estimate, std)
+            wells.apply(estimate, departure)
+            change = departure[_place(core, drawn)]
+            values = scaling.decode(ready["result"], change, np.zeros(1, np.float32))[0]
             np.copyto(values, ready["result"], where=ready["null"])
             return values
 
-        return OnDemand(ready, self._numbers, realisation)
+        yield core, OnDemand(ready, self._numbers, realisation)
+
+    def _estimated(self, piece: Piece) -> Arrays:
+        values, null = self._survey.impedance.read(piece.traces(self.volume))
+        outputs = run_in_memory(self._deblurring, ["result", "std"], piece=piece, threads=1)
+        result, std = (each.reshape(piece.shape) for each in outputs)
+        window = np.s_[..., piece.window]
+        return {"result": result, "std": std, "input": values[window], "null": null[window]}
+
+    def _widened(self, piece: Piece, traces: int, samples: int) -> Piece:
+        """As far as the volume reaches, and up to the start of a row of the profile."""
+        whole, row = Piece.of(self.volume), self._drawer.row
+        first = max(piece.samples.start - samples, 0) // row * row
+        return Piece(
+            whole.rows[max(piece.rows.start - traces, 0) : piece.rows.stop + traces],
+            whole.columns[max(piece.columns.start - traces, 0) : piece.columns.stop + traces],
+            whole.samples[first : piece.samples.stop + samples],
+        )
+
+
+def _place(part: Piece, whole: Piece) -> tuple[slice, ...]:
+    first = part.samples.start - whole.samples.start
+    traces = sliced((part.rows, part.columns), (whole.rows, whole.columns))
+    return *traces, slice(first, first + len(part.samples))

@@ -17,7 +17,7 @@ from seisdeblur.synthetic.store import Dataset, Part
 from seisdeblur.training.checkpoints import RunState
 from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batch, stack, whole_example
-from seisdeblur.training.losses import LOSSES, errors
+from seisdeblur.training.losses import errors
 from seisdeblur.training.objective import Objective
 from seisdeblur.training.optimisers import gradient_limit, learning_rate
 from seisdeblur.training.ranks import Ranks
@@ -114,7 +114,7 @@ class Trainer:
             correction, std = self.objective.predict(batch)
             before, after = (e.square().mean().sqrt().item() for e in errors(batch, correction))
             gain = 20 * math.log10(before / max(after, 1e-12)) if before else 0
-            loss = LOSSES[self.config.loss](batch, correction, std).item()
+            loss = self.objective.losses(batch, correction, std).item()
             rows.append([1, loss, after, before > 0, gain])
         count, loss, rmse, blurred, gain = self.ranks.sum(*map(sum, zip(*rows, strict=True)))
         if not count:

@@ -1,15 +1,24 @@
 """What a step minimises: the weighted mean loss of its lines and cubes."""
 
 import math
+import zlib
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
+from seisdeblur.arrays import Floats
 from seisdeblur.models.network import Network
+from seisdeblur.models.noise import Noise, white_from
+from seisdeblur.models.profile import HOP
+from seisdeblur.models.sampler import Sampler
+from seisdeblur.models.slabs import Area, Slab
 from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batch, Patches
 from seisdeblur.training.losses import LOSSES
+from seisdeblur.training.scoring import score
 
 
 class Objective(nn.Module):
@@ -31,11 +40,66 @@ class Objective(nn.Module):
         return torch.stack([self._weighted_loss(batch) for batch in batches]).sum()
 
     def predict(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        if self._dtype == torch.float32:
+        """The correction, and the standard deviation of the error that remains."""
+        with self._precision(batch):
             return self.network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
-        with torch.autocast(batch.blurred.device.type, self._dtype):
-            return self.network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+
+    def losses(self, batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
+        """One for each patch."""
+        return self._loss(batch, correction, std)
+
+    def _precision(self, batch: Batch) -> AbstractContextManager[object]:
+        exact = self._dtype == torch.float32
+        return nullcontext() if exact else torch.autocast(batch.blurred.device.type, self._dtype)
 
     def _weighted_loss(self, batch: Batch) -> Tensor:
         weight = math.sqrt(batch.sharp[0].numel()) / self._total
-        return weight * self._loss(batch, *self.predict(batch)).sum()
+        return weight * self.losses(batch, *self.predict(batch)).sum()
+
+
+class SamplerObjective(Objective):
+    """The network is a `Sampler`, and draws around the estimates of a model that stays fixed."""
+
+    network: Sampler
+
+    def __init__(
+        self,
+        network: Sampler,
+        estimator: Network,
+        config: TrainingConfig,
+        patches: list[Patches],
+        dtype: torch.dtype,
+    ) -> None:
+        super().__init__(network, config, patches, dtype)
+        self.estimator = estimator.requires_grad_(False)
+
+    @torch.no_grad()
+    def predict(self, batch: Batch) -> tuple[Tensor, Tensor]:
+        with self._precision(batch):
+            return self.estimator(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+
+    def losses(self, batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
+        cube, n_samples = batch.blurred.ndim == 4, batch.blurred.shape[-1] // HOP * HOP
+        std = std.where(~batch.blurred.isnan(), torch.nan)
+        truth, blurred, estimate, std = (
+            (each if cube else each[:, None])[..., :n_samples]
+            for each in (batch.sharp, batch.blurred, batch.blurred + correction, std)
+        )
+        area = range(truth.shape[1]), range(truth.shape[2])
+        noise = torch.from_numpy(_two_noises(truth, area, cube)).to(truth.device)
+        *given, profile = (
+            torch.cat([each, each])
+            for each in (blurred, estimate, std, batch.profile[:, : n_samples // HOP])
+        )
+        (slab,) = self.network.departures([Slab([*given, noise], area)], profile, cube)
+        draws = estimate.nan_to_num() + slab.tensors[0].reshape(2, *truth.shape)
+        return score(truth, draws, estimate, std)
+
+
+def _two_noises(patches: Tensor, area: Area, cube: bool) -> Floats:
+    """A first noise for each patch, and then a second. A patch seeds its own, on any rank."""
+    seeds = [zlib.crc32(patch.tobytes()) for patch in patches.cpu().numpy()]
+    whites = (white_from(np.random.default_rng([seed, n])) for n in range(2) for seed in seeds)
+    n_samples = patches.shape[-1]
+    noises = (Noise(white, area, cube, n_samples, slice(0, n_samples)) for white in whites)
+    return np.stack([noise.in_rows(slice(None)) for noise in noises])

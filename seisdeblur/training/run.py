@@ -15,6 +15,7 @@ from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.file import Model, build_network, load_model, save_model
 from seisdeblur.models.network import Network
 from seisdeblur.models.profile import HOP
+from seisdeblur.models.sampler import Sampler
 from seisdeblur.progress import Progress, silent
 from seisdeblur.settings import Settings
 from seisdeblur.shards import Shard
@@ -24,7 +25,7 @@ from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batches, Patches
 from seisdeblur.training.loader import load_batches
 from seisdeblur.training.loop import Trainer
-from seisdeblur.training.objective import Objective
+from seisdeblur.training.objective import Objective, SamplerObjective
 from seisdeblur.training.optimisers import build_optimisers
 from seisdeblur.training.ranks import Ranks, join_ranks
 from seisdeblur.version import __version__
@@ -32,6 +33,7 @@ from seisdeblur.version import __version__
 log = logging.getLogger(__name__)
 
 MODEL_FILE = "model.safetensors"
+_ESTIMATOR = "general"  # around whose estimates a sampler learns
 _FREE_TO_CHANGE = {"steps", "checkpoint_every", "precision", "mix"}
 _MAX_WORKERS = 16  # each holds a copy of torch in memory
 _Section = TypeVar("_Section", bound=Settings)
@@ -61,11 +63,12 @@ def train(
     network = _first_network(shape, start, begun.get("model", {}), datasets[0], config.seed)
     _check(config, network, datasets, folder)
     patches = _patches(config, network, datasets)
+    estimator = load_model(_ESTIMATOR) if isinstance(network, Sampler) else None
     sources = {
         "init": start.sha256 if start else None,
         "dataset": [dataset.sha256 for dataset in datasets],
         "mix": [mix.share for mix in config.mix],
-    }
+    } | ({"estimator": estimator.sha256} if estimator else {})
     recipe = (
         config.model_dump(exclude=_FREE_TO_CHANGE)
         | sources
@@ -97,7 +100,12 @@ def train(
             )  # fmt: skip
         batches = Batches(config, paths, patches, Shard(ranks.rank, ranks.size))
         loaded = load_batches(batches, range(state.step, config.steps), workers, ranks.device)
-        trainer = Trainer(config, state, ranks, Objective(network, config, patches, dtype), folder)
+        if estimator and isinstance(network, Sampler):
+            fixed = estimator.network.to(ranks.device)
+            objective: Objective = SamplerObjective(network, fixed, config, patches, dtype)
+        else:
+            objective = Objective(network, config, patches, dtype)
+        trainer = Trainer(config, state, ranks, objective, folder)
         try:
             trainer.run(loaded, data, stop_requested, progress)
         except torch.OutOfMemoryError as error:
@@ -165,7 +173,13 @@ def _first_network(
     if start is None:
         torch.manual_seed(seed)
         shape = shape or ModelConfig.model_validate({"scaling": dataset.scaling})
-        return build_network(_with_defaults(shape, begun))
+        network = build_network(_with_defaults(shape, begun))
+        if isinstance(
+            network, Sampler
+        ):  # reading a profile takes far longer to learn than the rest
+            context = load_model(_ESTIMATOR).network.get_submodule("context")
+            network.context.load_state_dict(context.state_dict())
+        return network
     if shape and _with_defaults(shape, dict(start.network.config)) != start.network.config:
         raise SeisdeblurError(
             f"{start.name}: its shape differs from the [model] section. Remove that section."

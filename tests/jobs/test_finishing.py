@@ -20,6 +20,7 @@ from helpers import cause_in, read_json, write_segy
 
 from seisdeblur.engine.stream import Stream
 from seisdeblur.io.formats import open_volume
+from seisdeblur.io.stores import MemoryStore
 from seisdeblur.io.volume import ReadOptions
 
 MODEL = ["--model", TINY_MODEL, "--fast"]
@@ -55,7 +56,14 @@ def inputs(survey, in_scratch_folder, monkeypatch):
 def blocks(monkeypatch):
     """Grows by one for each block that is computed. Every block is recorded as it ends."""
     computed, work = [], Stream._work
-    monkeypatch.setattr(Stream, "_work", lambda *args: computed.append(1) or work(*args))
+
+    def counted(stream, phase, core, stores, *rest):
+        # A block of realisations runs a stream of its own, into memory.
+        if not all(isinstance(store, MemoryStore) for each in stores.values() for store in each):
+            computed.append(1)
+        return work(stream, phase, core, stores, *rest)
+
+    monkeypatch.setattr(Stream, "_work", counted)
     monkeypatch.setattr("seisdeblur.engine.files.SECONDS_BETWEEN_SAVES", -1)
     return computed
 

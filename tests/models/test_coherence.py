@@ -6,6 +6,7 @@ from seisdeblur.deblurring.survey import measure_survey
 from seisdeblur.io.npy import ArrayVolume
 from seisdeblur.models.coherence import N_BANDS, N_MEASURES, RUN, measure_coherence
 from seisdeblur.models.config import ModelConfig
+from seisdeblur.models.profile import N_FEATURES
 
 DISTANCES = np.array([1, 2, 4, 8, 16])
 
@@ -52,7 +53,7 @@ def test_each_axis_of_a_survey_is_measured_and_a_transposed_cube_swaps_them():
     white = np.random.default_rng(0).normal(size=(30, 40, 96))
     cube = np.exp(ndimage.gaussian_filter(white, (1, 5, 1)))
     usual, turned = (
-        measure_survey(ArrayVolume("cube", each), ModelConfig()).coherence
+        measure_survey(ArrayVolume("cube", each), ModelConfig()).profile[:, N_FEATURES:-1]
         for each in (cube, cube.swapaxes(0, 1))
     )
     rows, columns = unshared(usual)[:, 0]

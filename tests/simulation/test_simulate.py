@@ -10,8 +10,12 @@ from helpers import assert_same, read_json, read_segy, rms, write_las, write_seg
 from scipy import fft, ndimage, stats
 
 from seisdeblur import SeisdeblurError, deblur, simulate
+from seisdeblur.deblurring.survey import measure_survey
+from seisdeblur.io.npy import ArrayVolume
+from seisdeblur.models.config import ModelConfig
 from seisdeblur.physics import dips
 from seisdeblur.reports.simulate import scores
+from seisdeblur.simulation.plausible import Limits
 
 COMMAND = ("simulate", "in.sgy")
 ROCK = ndimage.gaussian_filter1d(np.random.default_rng(0).normal(size=400), 0.6)
@@ -81,19 +85,16 @@ def test_their_detail_follows_the_beds(dip):
     _, blurred = layers(dip * np.arange(70.0))
     first, second = np.log(simulate(blurred, 2))
     detail = np.diff(first - second)[:, 10:-10]
-    along, flat = (np.roll(detail[4:], lag, axis=1).ravel() for lag in (4 * dip, 0))
-    assert np.corrcoef(detail[:-4].ravel(), along)[0, 1] > 0.7
-    assert np.corrcoef(detail[:-4].ravel(), flat)[0, 1] < 0.3
+    along, flat = (np.roll(detail[2:], lag, axis=1).ravel() for lag in (2 * dip, 0))
+    assert np.corrcoef(detail[:-2].ravel(), along)[0, 1] > 0.4
+    assert np.corrcoef(detail[:-2].ravel(), flat)[0, 1] < 0.3
 
 
-def test_dips_lead_to_the_same_bed_at_each_corner():
-    relief = 0.4 * np.arange(20)[:, None] - 0.25 * np.arange(24)
-    _, blurred = layers(relief)
-    local = dips.local_dips(np.log(blurred), 1)
-    for row, column in np.ndindex(2, 2):
-        expected = relief - relief[-row, -column]
-        shifts = dips.shifts_to_corner(local, (row, column))
-        assert np.abs(shifts[..., 2:-2] - expected[..., None]).max() < 0.7
+def test_local_dips_are_those_of_the_beds():
+    _, blurred = layers(0.4 * np.arange(20)[:, None] - 0.25 * np.arange(24))
+    down, across = dips.local_dips(np.log(blurred), 1)[:, :-1, :-1, 2:-2]
+    np.testing.assert_allclose(down, -0.4, atol=0.03)
+    np.testing.assert_allclose(across, 0.25, atol=0.03)
 
 
 def test_a_realisation_depends_on_its_seed_and_number_and_on_nothing_else(draws, cube):
@@ -110,6 +111,45 @@ def test_they_pass_through_the_logs_and_part_smoothly_from_them():
     np.testing.assert_allclose(draws[:, known], np.tile(truth[known], (6, 1)), rtol=1e-4)
     spread = draws[..., 25:85].std(axis=0).mean(axis=1)
     assert 0 < spread[9] < spread[12] < spread[18]
+
+
+def test_there_is_no_pipe_at_a_well_and_no_seam_between_two():
+    truth, blurred = layers(0.1 * np.arange(60))
+    logs = np.full_like(truth, np.nan)
+    logs[[12, 36, 42]] = truth[[12, 36, 42]]
+    draws = simulate(blurred, 8, logs=logs)
+    steps = np.diff(np.log(draws), axis=1).std(axis=(0, 2))
+    assert steps[np.r_[10:14, 34:44]].max() < 1.5 * np.median(steps)
+
+
+def test_with_logs_too_a_tile_equals_the_whole(truth, cube):
+    logs, path = np.full_like(truth, np.nan), (4, 10 + np.arange(112) // 4, np.arange(112))
+    logs[7, 20], logs[path] = truth[7, 20], truth[path]
+    assert_same(simulate(cube, 1, logs=logs, tile=17), simulate(cube, 1, logs=logs))
+
+
+def test_they_stay_near_the_range_of_the_input_unless_a_log_goes_beyond_it(cube):
+    survey = measure_survey(ArrayVolume("cube", cube), ModelConfig())
+    estimate, std = np.zeros((1, 3)), np.full((1, 3), 0.01)
+    usual, wider = Limits.of(survey, []), Limits.of(survey, [np.linspace(5000, 30_000, 2000)])
+    ends = survey.scaling.unit * np.exp([*usual, *wider])
+    np.testing.assert_allclose(ends[:2], np.quantile(cube, [0.001, 0.999]), rtol=0.02)
+    np.testing.assert_allclose(ends[2:], [min(ends[0], 5025), 30_000], rtol=0.01)
+    for offset, expected in (
+        (0, [usual.low, 0.002, usual.high]),
+        (9, [usual.low - 9, 0.002, 0.01]),
+    ):
+        departure = np.array([[-500, 0.002, 500]])
+        usual.hold(departure, estimate + offset, std)
+        np.testing.assert_allclose(departure[0], expected, rtol=1e-3)
+
+
+def test_no_realisation_has_much_more_range_than_the_truth(draws, truth):
+    assert np.ptp(np.log(draws), axis=(1, 2, 3)).max() < 1.5 * np.ptp(np.log(truth))
+
+
+def test_a_line_along_the_rows_is_drawn_like_one_along_the_columns(cube):
+    assert_same(simulate(cube[0][:, None], 1)[0, :, 0], simulate(cube[0], 1)[0])
 
 
 @pytest.mark.parametrize("relative", [False, True])
@@ -171,7 +211,7 @@ def test_shards_pieces_and_resumed_runs_equal_the_whole(
 ):
     options = ("--count", 2, "--cutoff", round(np.median(small)))
     cli(*COMMAND, "whole", *options)
-    monkeypatch.setattr("seisdeblur.deblurring.sweep._BLOCK_VALUES", 1)  # the smallest blocks
+    monkeypatch.setattr("seisdeblur.simulation.operation._CUBE_SAMPLES", 1)  # the smallest blocks
     interrupted(0.5, *COMMAND, "out", *options, "--shard", "0/2")
     assert "from block 1 of 2" in cli(*COMMAND, "out", *options, "--shard", "0/2").err
     for step in (["--shard", "1/2"], ["--merge", 2]):

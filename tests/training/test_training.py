@@ -19,7 +19,7 @@ from seisdeblur import SeisdeblurError, deblur
 from seisdeblur.config import load_config
 from seisdeblur.deblurring.predictor import Predictor
 from seisdeblur.models.config import ModelConfig
-from seisdeblur.models.file import build_network
+from seisdeblur.models.file import build_network, load_model
 from seisdeblur.shards import Shard
 from seisdeblur.synthetic import build
 from seisdeblur.synthetic.config import DatasetConfig
@@ -122,6 +122,19 @@ def test_init_starts_from_a_model_and_a_changed_recipe_is_refused(data, cli, ref
     assert "scaling" in refused("train", "slow.toml", data, "third", "--init", "wedge")
     Path("first/checkpoint.pt").write_bytes(b"junk")
     assert "damaged" in refused("train", TINY, data, "first")
+
+
+def test_a_sampler_trains_and_resumes_and_is_no_model_to_deblur_with(data, cli, cube):
+    settings = '[model]\narchitecture = "sampler"\n[training]\nbatch = 2\ncube_batch = 1\nsteps = '
+    for steps, folder in ((4, "whole"), (2, "resumed"), (4, "resumed")):
+        Path("sampler.toml").write_text(f"{settings}{steps}")
+        cli("train", "sampler.toml", data, folder)
+    np.testing.assert_array_equal(weights("resumed"), weights("whole"))
+    sampler = load_model("whole/model.safetensors")
+    assert sampler.network.head.weight.any()
+    assert sampler.metadata["training"]["estimator"] == load_model("general").sha256
+    with pytest.raises(SeisdeblurError, match="is a sampler"):
+        deblur(cube, model=sampler.path)
 
 
 def test_a_dataset_that_is_built_again_resumes_by_its_recipe(data, cli, refused, monkeypatch):
