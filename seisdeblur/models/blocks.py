@@ -29,10 +29,10 @@ class Twin(nn.Module):
         )
 
     def forward(self, halves: Halves) -> Halves:
-        return [_convolved(self.even, halves[0]), _convolved(self.odd, halves[1])]
+        return [convolved(self.even, halves[0]), convolved(self.odd, halves[1])]
 
 
-def _convolved(convolution: nn.Conv2d, features: Tensor) -> Tensor:
+def convolved(convolution: nn.Conv2d, features: Tensor) -> Tensor:
     images = features.flatten(0, 1).permute(0, 3, 1, 2)  # channels stay last in memory
     result: Tensor = convolution(images).permute(0, 2, 3, 1).unflatten(0, features.shape[:2])
     return result

@@ -99,6 +99,11 @@ def _responses(first: list[float]) -> nn.Module:
     return nn.Sequential(nn.GELU(), nn.Linear(_HIDDEN, _HIDDEN), nn.GELU(), last)
 
 
+def steps_down(values: Tensor) -> Tensor:
+    """From each sample to the one below; 0 beside a null."""
+    return functional.pad(values.diff(), (0, 1)).nan_to_num_()
+
+
 def filtered(traces: Tensor, bank: Tensor) -> Tensor:
     """(batch, ..., n_samples) through each filter of a bank, which adds a last axis."""
     padded = functional.pad(traces.flatten(1, -2), (REACH, REACH))

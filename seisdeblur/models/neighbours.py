@@ -190,7 +190,7 @@ def _inputs(
     values: Tensor, live: Tensor, rims: Rims, banks: filters.Banks
 ) -> tuple[Tensor, Tensor]:
     """The features of each sample on a last axis, 0 beside a null; and the linear correction."""
-    down = functional.pad(values.diff(), (0, 1)).nan_to_num_()
+    down = filters.steps_down(values)
     across = [
         (before.joined() - values).nan_to_num_() + (after.joined() - values).nan_to_num_()
         for before, after in neighbours(values, rims)

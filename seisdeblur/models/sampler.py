@@ -22,8 +22,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from seisdeblur.models.blocks import DirectedBlock, Twin
+from seisdeblur.models.blocks import DirectedBlock, Twin, convolved
 from seisdeblur.models.config import ModelConfig
+from seisdeblur.models.filters import steps_down
 from seisdeblur.models.network import Network
 from seisdeblur.models.noise import N_HARMONICS, N_LEVEL_FIELDS
 from seisdeblur.models.profile import HOP
@@ -84,7 +85,7 @@ class Sampler(Network):
 
         def stem(slab: Slab) -> Slab:
             blurred, estimate, std, fields = slab.tensors
-            std, steps = std.nan_to_num(), _steps(estimate)
+            std, steps = std.nan_to_num(), steps_down(estimate)
             level, *waves = self._filtered(steps)
             above, below = _room(estimate), _room(-estimate)
             trend, *noises = _noises(fields, waves, std)
@@ -96,7 +97,7 @@ class Sampler(Network):
             whole, slack = draft + trend * std * swell / 2, margin * std
             waiting.append(Slab([whole, above + slack, below + slack], slab.area))
             correction = (estimate - blurred).nan_to_num_()
-            odd = [steps, correction, _steps(estimate + draft), level + draft, draft, spare]
+            odd = [steps, correction, steps_down(estimate + draft), level + draft, draft, spare]
             halves = self.stem([_folded([*odd, (above - below) / 2 - draft])] * 2)
             sizes = self.sizes(_folded([std, (above + below) / 2]))
             return Slab([halves[0].abs() + sizes, halves[1]], slab.area)
@@ -104,7 +105,7 @@ class Sampler(Network):
         def head(slab: Slab) -> Slab:
             even, odd = slab.tensors
             odd = (odd + (even + odd).relu_() - (even - odd).relu_()) * head_gain
-            folded = self.head(odd.flatten(0, 1).permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
+            folded = convolved(self.head, odd)
             draft, above, below = taken(waiting, slab.area)
             free = draft + folded.reshape(draft.shape)
             return Slab([free.lerp(free.clamp(-below, above), firmness / 2)], slab.area)
@@ -117,11 +118,6 @@ class Sampler(Network):
     def _filtered(self, steps: Tensor) -> Sequence[Tensor]:
         filtered = functional.conv1d(steps.flatten(0, 2)[:, None], self.filters, padding=_REACH)
         return filtered.reshape(*steps.shape[:3], -1, steps.shape[3]).unbind(3)
-
-
-def _steps(values: Tensor) -> Tensor:
-    """From each sample to the one below; 0 beside a null."""
-    return functional.pad(values.diff(), (0, 1)).nan_to_num()
 
 
 def _noises(fields: Tensor, waves: Sequence[Tensor], std: Tensor) -> list[Tensor]:

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 
 import numpy as np
 import torch
@@ -41,16 +41,16 @@ class Objective(nn.Module):
 
     def predict(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """The correction, and the standard deviation of the error that remains."""
-        with self._precision(batch):
-            return self.network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+        return self._run(self.network, batch)
 
     def losses(self, batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
         """One for each patch."""
         return self._loss(batch, correction, std)
 
-    def _precision(self, batch: Batch) -> AbstractContextManager[object]:
+    def _run(self, network: Network, batch: Batch) -> tuple[Tensor, Tensor]:
         exact = self._dtype == torch.float32
-        return nullcontext() if exact else torch.autocast(batch.blurred.device.type, self._dtype)
+        with nullcontext() if exact else torch.autocast(batch.blurred.device.type, self._dtype):
+            return network(batch.blurred, batch.profile)  # type: ignore[no-any-return]
 
     def _weighted_loss(self, batch: Batch) -> Tensor:
         weight = math.sqrt(batch.sharp[0].numel()) / self._total
@@ -75,8 +75,7 @@ class SamplerObjective(Objective):
 
     @torch.no_grad()
     def predict(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        with self._precision(batch):
-            return self.estimator(batch.blurred, batch.profile)  # type: ignore[no-any-return]
+        return self._run(self.estimator, batch)
 
     def losses(self, batch: Batch, correction: Tensor, std: Tensor) -> Tensor:
         cube, n_samples = batch.blurred.ndim == 4, batch.blurred.shape[-1] // HOP * HOP

@@ -174,9 +174,8 @@ def _first_network(
         torch.manual_seed(seed)
         shape = shape or ModelConfig.model_validate({"scaling": dataset.scaling})
         network = build_network(_with_defaults(shape, begun))
-        if isinstance(
-            network, Sampler
-        ):  # reading a profile takes far longer to learn than the rest
+        if isinstance(network, Sampler):
+            # Reading a profile takes far longer to learn than the rest.
             context = load_model(_ESTIMATOR).network.get_submodule("context")
             network.context.load_state_dict(context.state_dict())
         return network
