@@ -33,15 +33,16 @@ def test_help_does_not_import_torch():
 
 
 @pytest.mark.parametrize("name", ["general", "wedge", "sampler"])
-def test_shipped_models_come_whole_from_one_committed_configuration(name):
+def test_shipped_models_come_from_the_committed_configurations(name):
     model = load_model(drawing.WEIGHTS if name == "sampler" else name)
-    config = load_config(ROOT / f"configs/{name}.toml")
+    *earlier, last = sorted(ROOT.glob(f"configs/{name}*.toml"), key=lambda path: path.stem)
+    config = load_config(last)
     assert model.path.stat().st_size < 5e6
     assert model.network.config == config.model
     assert DatasetConfig.model_validate(model.metadata["dataset"]) == config.dataset
     settings = {k: v for k, v in model.metadata["training"].items() if k not in SOURCES}
     assert TrainingConfig.model_validate(settings) == config.training
-    assert model.metadata["training"]["init"] is None
+    assert bool(model.metadata["training"]["init"]) == bool(earlier)
     assert model.metadata["result"]["step"] == config.training.steps
 
 

@@ -1,37 +1,37 @@
-"""The Gaussian random fields that the sampler is fed, each of unit variance and one scale.
+"""The Gaussian random fields that the sampler is fed, each of unit variance and one scale."""
 
-A field is white noise on a square lattice, spread over the traces by Gaussian weights. They overlap
-so far that no trace can tell where it lies in the lattice, and no trace needs another's noise.
-"""
-
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
 from seisdeblur.arrays import Floats
+from seisdeblur.models import lattice
+from seisdeblur.models.lattice import BeddedLattice, Dips, Lattice, Rows
 from seisdeblur.models.slabs import Area
 
 
 class Scale(NamedTuple):
-    spacing: int  # traces between nodes. The correlation falls to 1/e at 1.5 times that
-    height: float  # the Gaussian width down the trace, in samples
-    n_fields: int = 1
+    spacing: int  # traces between nodes. The correlation falls to 1/e at 4/3 of that
+    heights: Sequence[float]  # of each field: its Gaussian width down the trace, in samples
+    along_beds: bool = False
 
 
 N_HARMONICS = 4
-_LEVEL = [
-    Scale(48, 8),  # the trend's
-    *(Scale(spacing, 0.5) for spacing in (1, 2, 5, 14, 40)),
-    *(Scale(spacing, 1.8) for spacing in (3, 12, 40)),
+_PLAIN = [
+    Scale(48, [8]),  # the trend's
+    Scale(1, [0.5]),
+    Scale(2, [0.5, 1.8]),
+    Scale(5, [0.5, 1.8], along_beds=True),
+    Scale(20, [0.5, 1.8, 6], along_beds=True),
 ]
-N_LEVEL_FIELDS = len(_LEVEL)
-"""The first fields are used as they are. The rest, in pairs, modulate waves along the beds."""
-SCALES = [*_LEVEL, Scale(24, 3, 2 * N_HARMONICS), Scale(32, 7, 2)]
+N_PLAIN_FIELDS = sum(len(scale.heights) for scale in _PLAIN)
+"""The first fields are used as they are. The rest, in pairs, modulate the estimate's waves."""
+SCALES = [*_PLAIN, Scale(24, [3] * 2 * N_HARMONICS), Scale(32, [7] * 2)]
+REACH = lattice.REACH * max(scale.spacing for scale in SCALES if scale.along_beds)
+"""Traces to each side whose dips can affect a field."""
 
-_WIDTH, _REACH = 0.75, 3  # of the weights, in spacings. Under 1 % of the lattice is then left
 _SIGMAS = 3  # of a height, after which its filter ends
 _GROUP = 16  # nodes of a row that share a generator, since making one is slow
 
@@ -61,44 +61,30 @@ def white_from(generator: np.random.Generator) -> White:
 
 
 class Noise:
-    """One draw of all fields, on an area and in a window of traces that have `n_samples`."""
+    """All fields, on an area and in a window of traces that have `n_samples`."""
 
-    def __init__(self, white: White, area: Area, cube: bool, n_samples: int, window: slice) -> None:
-        self._fields = []
-        for number, (spacing, height, n_fields) in enumerate(SCALES):
-            rows, down = _weights(area[0], spacing if cube else 1)
-            columns, across = _weights(area[1], spacing)
-            margin = round(_SIGMAS * height)
-            nodes = white(number, (rows, columns), (n_fields, n_samples + 2 * margin))
-            nodes = _smoothed(nodes[..., window.start : window.stop + 2 * margin], height, margin)
-            self._fields.append((down, across, nodes.reshape(len(rows), -1)))
-        self._n_samples = window.stop - window.start
+    def __init__(self, area: Area, cube: bool, n_samples: int, window: slice, dips: Dips) -> None:
+        self._n_samples = n_samples
+        self._lattices = [
+            BeddedLattice(area, scale.spacing, cube, window, dips, n_samples)
+            if scale.along_beds
+            else Lattice(area, scale.spacing, cube, window)
+            for scale in SCALES
+        ]
 
-    def in_rows(self, rows: slice) -> Floats:
-        """(rows, columns, n_fields, n_samples), for rows counted from the area's first."""
+    def draw(self, white: White) -> Rows:
         fields = []
-        for down, across, nodes in self._fields:
-            near = np.flatnonzero(down[rows].any(axis=0))
-            used = np.s_[near[0] : near[-1] + 1]
-            lines = down[rows, used] @ nodes[used]
-            fields.append(across @ lines.reshape(len(lines), across.shape[1], -1))
-        joined = np.concatenate(fields, axis=-1)
-        return joined.reshape(*joined.shape[:2], -1, self._n_samples)
+        for number, (scale, each) in enumerate(zip(SCALES, self._lattices, strict=True)):
+            margin = round(_SIGMAS * max(scale.heights))
+            nodes = white(number, each.nodes, (len(scale.heights), self._n_samples + 2 * margin))
+            for field, height in enumerate(scale.heights):
+                nodes[:, :, field] = _smoothed(nodes[:, :, field], height)
+            fields.append(each.spread(nodes[..., margin:-margin]))
+        return lambda rows: np.concatenate([in_rows(rows) for in_rows in fields], axis=2)
 
 
-@lru_cache(64)
-def _weights(traces: range, spacing: int) -> tuple[range, Floats]:
-    """The nodes around these traces, and (n_traces, n_nodes) weights whose squares sum to 1."""
-    if spacing == 1:
-        return traces, np.eye(len(traces), dtype=np.float32)
-    places = np.array(traces) / spacing + _REACH  # so that no node has a negative number
-    nodes = range(int(places[0]) - _REACH + 1, int(places[-1]) + _REACH + 1)
-    distances = np.abs(places[:, None] - nodes)
-    weights = np.exp(-((distances / _WIDTH) ** 2) / 2) * (distances < _REACH - 1e-6)
-    return nodes, (weights / np.linalg.norm(weights, axis=1, keepdims=True)).astype(np.float32)
-
-
-def _smoothed(white: Floats, height: float, margin: int) -> Floats:
-    """Down the trace, still of unit variance, and without the margins."""
-    taps = np.exp(-((np.arange(-margin, margin + 1) / height) ** 2) / 2)
-    return np.asarray(ndimage.correlate1d(white, taps / np.linalg.norm(taps))[..., margin:-margin])
+def _smoothed(white: Floats, height: float) -> Floats:
+    """Down the trace, and still of unit variance."""
+    reach = round(_SIGMAS * height)
+    taps = np.exp(-((np.arange(-reach, reach + 1) / height) ** 2) / 2)
+    return ndimage.correlate1d(white, taps / np.linalg.norm(taps))

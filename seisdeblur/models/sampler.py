@@ -8,9 +8,8 @@ steps, and the survey's profile steers each:
    cancel, and hard and soft beds are treated alike.
 3. What goes beyond the estimate's highs and lows nearby is pulled back, as in rock of few facies.
 
-Level noise cannot follow a dipping bed for longer than the network sees. So some of the noise n is
-given as Re(n u^m), where u is the unit phasor of the estimate's own waves. That is constant along a
-bed at any dip, and jumps at a fault.
+The long noises run along the input's dips, and so through faults. Others, n, are given as
+Re(n u^m), where u is the unit phasor of the estimate's own waves. Those jump at a fault.
 """
 
 import math
@@ -26,13 +25,13 @@ from seisdeblur.models.blocks import DirectedBlock, Twin, convolved
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.filters import steps_down
 from seisdeblur.models.network import Network
-from seisdeblur.models.noise import N_HARMONICS, N_LEVEL_FIELDS
+from seisdeblur.models.noise import N_HARMONICS, N_PLAIN_FIELDS
 from seisdeblur.models.profile import HOP
 from seisdeblur.models.slabs import Area, Slab, cropped, taken
 from seisdeblur.models.steering import DirectedContext, Gain, stretched
 
 _FOLD, _WIDTH, _BLOCKS = 4, 24, 4  # a realisation then costs about half as much as the estimate
-_N_NOISES = N_LEVEL_FIELDS + N_HARMONICS  # with one on the long wave, and without the trend's
+_N_NOISES = N_PLAIN_FIELDS + N_HARMONICS  # with one on the long wave, and without the trend's
 _N_MIXTURES = 2  # the draft's, and another for the blocks to use
 _N_ODD, _N_EVEN = 7, 2  # features that change sign with the input, and that do not
 _REACH = 32  # samples, of the filters and of the search for the highest and lowest value
@@ -121,8 +120,8 @@ class Sampler(Network):
 
 
 def _noises(fields: Tensor, waves: Sequence[Tensor], std: Tensor) -> list[Tensor]:
-    """The level fields, and those that ride on the waves. All are of about unit variance."""
-    noises, pairs = list(fields.unbind(3)[:N_LEVEL_FIELDS]), iter(fields.unbind(3)[N_LEVEL_FIELDS:])
+    """The plain fields, and those that ride on the waves. All are of about unit variance."""
+    noises, pairs = list(fields.unbind(3)[:N_PLAIN_FIELDS]), iter(fields.unbind(3)[N_PLAIN_FIELDS:])
     for (real, imaginary), n_harmonics in ((waves[:2], N_HARMONICS), (waves[2:], 1)):
         for cosine, sine in _harmonics(real, imaginary, _FAINT * std, n_harmonics):
             noises.append(torch.addcmul(cosine * next(pairs), sine, next(pairs)))

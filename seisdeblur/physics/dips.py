@@ -10,9 +10,9 @@ Everything here is local, so any part of a volume gets the dips that the whole w
 import numpy as np
 from scipy import ndimage
 
-from seisdeblur.arrays import Floats
+from seisdeblur.arrays import Floats, Integers
 from seisdeblur.physics.resampling import coarsened
-from seisdeblur.physics.warping import SAMPLES_PER_KNOT, knot_means
+from seisdeblur.physics.warping import SAMPLES_PER_KNOT, interpolated, knot_means
 
 _TRACES, _KNOTS = 3.5, 1.5  # Gaussian widths of the window in which one dip is fitted
 _RADIUS = 7
@@ -55,6 +55,29 @@ def local_dips(values: Floats, factor: int) -> Floats:
         half = np.sqrt((power + _TINY) / (level + _TINY)) / 2
         dips[axis][own] = np.arctan(-half * product / (power + _TINY)) / half
     return dips.clip(-STEEPEST, STEEPEST)
+
+
+def followed(dips: Floats, starts: Integers, reach: int) -> Floats:
+    """Follow the beds along lines, from some of their traces to both sides.
+
+    Args:
+        dips: (n_lines, n_traces, n_knots), to the next trace. Beyond these, beds run level.
+
+    Returns:
+        (n_lines, n_starts, 2 * reach + 1, n_knots). A shift s at time t says that the trace has
+        there the bed that its start has at t + s.
+    """
+    n_lines, n_traces, n_knots = dips.shape
+    level = np.pad(dips, ((0, 0), (1, 1), (0, 0)))
+    shifts = np.zeros((2 * reach + 1, n_lines * len(starts), n_knots), np.float32)
+    knots = np.arange(n_knots, dtype=np.float32)
+    for side in (-1, 1):
+        for offset in range(0, side * reach, side):
+            between = (starts + min(offset, offset + side)).clip(-1, n_traces)
+            step = -side * level[:, between + 1].reshape(-1, n_knots)
+            onward = interpolated(shifts[reach + offset], knots + step / SAMPLES_PER_KNOT)
+            shifts[reach + offset + side] = step + onward
+    return np.moveaxis(shifts.reshape(-1, n_lines, len(starts), n_knots), 0, 2)
 
 
 def _windowed(values: Floats) -> Floats:

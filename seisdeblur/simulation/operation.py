@@ -58,7 +58,7 @@ class Realisations(Operation):
         null = ready["null"]
         blurred, estimate = (scaling.encode(ready[name], null) for name in ("input", "result"))
         std = np.where(null, np.float32(np.nan), scaling.encode_std(ready["result"], ready["std"]))
-        images = drawer.prepared([blurred, estimate, std])
+        departures = drawer.departures([blurred, estimate, std], seen, drawn)
         estimate, std = (each[_place(drawn, seen)] for each in (estimate, std))
         ready = {name: values[_place(core, seen)] for name, values in ready.items()}
         wells = pins.Pins(logs, self._survey, drawn)
@@ -66,7 +66,7 @@ class Realisations(Operation):
         def realisation(name: str) -> Floats:
             if ready["null"].all():
                 return ready["result"]
-            departure = drawer.departure(self._numbers[name], images, seen, drawn)
+            departure = departures(self._numbers[name])
             self._limits.hold(departure, estimate, std)
             wells.apply(estimate, departure)
             change = departure[_place(core, drawn)]

@@ -10,11 +10,13 @@ import torch
 from torch import Tensor, nn
 
 from seisdeblur.arrays import Floats
+from seisdeblur.models.lattice import Dips
 from seisdeblur.models.network import Network
 from seisdeblur.models.noise import Noise, white_from
 from seisdeblur.models.profile import HOP
 from seisdeblur.models.sampler import Sampler
 from seisdeblur.models.slabs import Area, Slab
+from seisdeblur.physics.dips import local_dips
 from seisdeblur.training.config import TrainingConfig
 from seisdeblur.training.examples import Batch, Patches
 from seisdeblur.training.losses import LOSSES
@@ -85,7 +87,7 @@ class SamplerObjective(Objective):
             for each in (batch.sharp, batch.blurred, batch.blurred + correction, std)
         )
         area = range(truth.shape[1]), range(truth.shape[2])
-        noise = torch.from_numpy(_two_noises(truth, area, cube)).to(truth.device)
+        noise = torch.from_numpy(_two_noises(blurred, area, cube)).to(truth.device)
         *given, profile = (
             torch.cat([each, each])
             for each in (blurred, estimate, std, batch.profile[:, : n_samples // HOP])
@@ -97,8 +99,9 @@ class SamplerObjective(Objective):
 
 def _two_noises(patches: Tensor, area: Area, cube: bool) -> Floats:
     """A first noise for each patch, and then a second. A patch seeds its own, on any rank."""
-    seeds = [zlib.crc32(patch.tobytes()) for patch in patches.cpu().numpy()]
-    whites = (white_from(np.random.default_rng([seed, n])) for n in range(2) for seed in seeds)
-    n_samples = patches.shape[-1]
-    noises = (Noise(white, area, cube, n_samples, slice(0, n_samples)) for white in whites)
-    return np.stack([noise.in_rows(slice(None)) for noise in noises])
+    n_samples, pairs = patches.shape[-1], []
+    for patch in patches.cpu().numpy():
+        noise = Noise(area, cube, n_samples, slice(0, n_samples), Dips(local_dips(patch, 1), area))
+        white = white_from(np.random.default_rng(zlib.crc32(patch.tobytes())))
+        pairs.append([noise.draw(white)(slice(None)) for _ in range(2)])
+    return np.stack([pair[n] for n in range(2) for pair in pairs])

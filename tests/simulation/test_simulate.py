@@ -85,9 +85,9 @@ def test_their_detail_follows_the_beds(dip):
     _, blurred = layers(dip * np.arange(70.0))
     first, second = np.log(simulate(blurred, 2))
     detail = np.diff(first - second)[:, 10:-10]
-    along, flat = (np.roll(detail[2:], lag, axis=1).ravel() for lag in (2 * dip, 0))
-    assert np.corrcoef(detail[:-2].ravel(), along)[0, 1] > 0.4
-    assert np.corrcoef(detail[:-2].ravel(), flat)[0, 1] < 0.3
+    along, flat = (np.roll(detail[4:], lag, axis=1).ravel() for lag in (4 * dip, 0))
+    assert np.corrcoef(detail[:-4].ravel(), along)[0, 1] > 0.6
+    assert np.corrcoef(detail[:-4].ravel(), flat)[0, 1] < 0.3
 
 
 def test_local_dips_are_those_of_the_beds():
