@@ -66,9 +66,7 @@ class NetworkStage:
         views = not grid.is_cube and not options.fast and network.config.scaling == "log"
         has_trend = survey.scaling.kind == "absolute"
         # Files of the 2-D network keep the results that they were released with.
-        keeps_trend = (
-            has_trend and model.has_uncertainty and network.config.architecture == "neighbours"
-        )
+        keeps_trend = has_trend and model.has_uncertainty and isinstance(network, NeighbourNet)
         predictor = Predictor(network, survey.factor, device, dtype, views, keeps_trend)
         directions: tuple[int, ...] = (int(grid.traces.shape[1] > 1),)
         halo, stride = (0, network.radius[0]), (1, network.stride[0])
