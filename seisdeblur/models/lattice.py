@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from seisdeblur.arrays import Floats, Integers
-from seisdeblur.models.slabs import Area
+from seisdeblur.models.slabs import Area, sliced
 from seisdeblur.physics.dips import followed
 from seisdeblur.physics.warping import SAMPLES_PER_KNOT, at_samples
 
@@ -103,7 +103,7 @@ class BeddedLattice(Lattice):
                 found.append(fine + _PHASES * n_samples * axis.which[..., None].astype(np.int32))
             return np.stack(found)
 
-        own_rows = dips.values[1, area[0].start - rows.start : area[0].stop - rows.start]
+        own_rows = dips.values[1, sliced(area, dips.area)[0]]
         self._along_rows = places(self._across, own_rows, columns.start, window)
         self._along_columns = None
         if cube:

@@ -54,18 +54,20 @@ class Realisations(Operation):
         seen = self._widened(drawn, drawer.halo, drawer.reach)
         drawn = replace(drawn, samples=seen.samples)
 
-        ready = self._estimated(seen)
-        null = ready["null"]
-        blurred, estimate = (scaling.encode(ready[name], null) for name in ("input", "result"))
-        std = np.where(null, np.float32(np.nan), scaling.encode_std(ready["result"], ready["std"]))
+        wide = self._estimated(seen)
+        ready = {name: values[_place(core, seen)] for name, values in wide.items()}
+        if ready["null"].all():
+            yield core, OnDemand(ready, self._numbers, lambda _: ready["result"])
+            return
+
+        null = wide["null"]
+        blurred, estimate = (scaling.encode(wide[name], null) for name in ("input", "result"))
+        std = np.where(null, np.float32(np.nan), scaling.encode_std(wide["result"], wide["std"]))
         departures = drawer.departures([blurred, estimate, std], seen, drawn)
         estimate, std = (each[_place(drawn, seen)] for each in (estimate, std))
-        ready = {name: values[_place(core, seen)] for name, values in ready.items()}
         wells = pins.Pins(logs, self._survey, drawn)
 
         def realisation(name: str) -> Floats:
-            if ready["null"].all():
-                return ready["result"]
             departure = departures(self._numbers[name])
             self._limits.hold(departure, estimate, std)
             wells.apply(estimate, departure)
