@@ -115,6 +115,11 @@ def test_only_a_clear_delay_is_taken(seed, late, noise, expected):
     assert found == pytest.approx(expected, abs=2)
 
 
+def test_logs_stay_where_they_fit_nearly_as_well_as_anywhere():
+    source = opened(seismic_of(rock(2)))
+    assert clear_delay([crossing(source, rock(2))], slice(None), RICKER) == 0
+
+
 def test_gaps_are_bridged_from_above():
     values = np.array([[np.nan, 2, np.nan, 5, np.nan], [np.nan] * 5])
     assert bridged(values).tolist() == [[2, 2, 2, 5, 5], [0] * 5]

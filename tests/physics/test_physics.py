@@ -56,6 +56,16 @@ def test_least_squares_solves_its_normal_equations(earth):
     )
 
 
+def test_least_squares_smooths_a_cube_alike_in_both_directions(earth):
+    g = forward.forward_matrix(WAVELET, N)
+    cube = earth.reshape(2, 3, N)
+    result, turned = (
+        inversion.least_squares(g, each @ g.T, 0 * each, 0.1, 0.5)
+        for each in (cube, cube.swapaxes(0, 1))
+    )
+    np.testing.assert_allclose(result, turned.swapaxes(0, 1), atol=1e-9)
+
+
 def test_sparse_spike_finds_spikes_and_recursion_integrates_them():
     spikes = np.zeros((1, N))
     spikes[0, [30, 70]] = 0.1, -0.05

@@ -113,6 +113,16 @@ def test_they_pass_through_the_logs_and_part_smoothly_from_them():
     assert 0 < spread[9] < spread[12] < spread[18]
 
 
+@pytest.mark.parametrize("dip", [-1, 1])
+def test_a_log_is_spread_along_the_beds(dip):
+    truth, blurred = layers(dip * np.arange(40.0))
+    logs = np.full_like(truth, np.nan)
+    logs[20] = truth[20]
+    pinned, free = (np.log(simulate(blurred, 4, logs=each)) for each in (logs, None))
+    after, before = (rms((each - np.log(truth))[:, [18, 22], 20:-20]) for each in (pinned, free))
+    assert after < 0.4 * before
+
+
 def test_there_is_no_pipe_at_a_well_and_no_seam_between_two():
     truth, blurred = layers(0.1 * np.arange(60))
     logs = np.full_like(truth, np.nan)

@@ -246,6 +246,16 @@ def test_datasets_are_mixed_by_share(cli):
     assert (batch.sharp.amax((1, 2)) == 0.75).float().mean() == pytest.approx(0.3, abs=0.05)
 
 
+def test_each_step_draws_its_own_patches_and_the_same_again(cli):
+    Path("paper.toml").write_text(PAPER)
+    cli("dataset", "paper.toml", "data.h5")
+    config = load_config(Path("paper.toml")).training
+    batches = Batches(config, [Path("data.h5")], [Patches("train", 4, (32, 32))], Shard())
+    first, second, again = (batches[step][0].sharp for step in (0, 1, 0))
+    assert first.equal(again)
+    assert not first.equal(second)
+
+
 def test_reproduce_and_the_papers_network_on_any_size(cli):
     Path("paper.toml").write_text(PAPER)
     tables = cli("reproduce", "out", "--config", "paper.toml").out

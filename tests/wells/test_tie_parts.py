@@ -114,6 +114,14 @@ def test_a_decoy_has_the_same_say_in_the_phase_as_the_log(monkeypatch):
     assert search.search([excerpt(recorded())] * 3, [False] * 3).matches[0].chance < 0.9
 
 
+def test_the_log_is_not_among_its_own_decoys(monkeypatch):
+    """Two decoys are the log itself, so with it the third best would fit perfectly too."""
+    spikes = np.diff(LOG)[50:200] / 2
+    made = np.stack([spikes, spikes, spikes[::-1]])
+    monkeypatch.setattr(search, "decoys", lambda *given: made[: given[-1]])
+    assert search.search([excerpt(recorded())], [False]).matches[0].chance < 0.7
+
+
 def test_a_decoy_that_fits_only_too_far_away_sets_no_level(monkeypatch):
     far = np.diff(LOG)[72:222] / 2  # 88 ms below
     monkeypatch.setattr(search, "decoys", lambda *given: np.tile(far, (min(given[-1], 3), 1)))
