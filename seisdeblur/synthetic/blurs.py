@@ -4,6 +4,8 @@ Arrays are (n_traces, n_samples), with the traces laid out by `Bins`. Frequencie
 sample, so 0.25 is 62.5 Hz at 4 ms.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 
@@ -26,11 +28,14 @@ _SHARP_SHARE = 0.04  # so that the network learns to leave sharp input alone
 _LINE_SHARES, _CUBE_SHARES = (0.14, 0.34, 0.52), (0.05, 0.13, 0.82)
 
 
-def survey_blur(rng: Generator, impedance: Floats, bins: Bins | None = None) -> Floats:
+def survey_blur(
+    rng: Generator, impedance: Floats, bins: Bins | None = None, long_noise: float = 0
+) -> Floats:
     """A random blurred version of a line or cube of positive impedance. Some stay sharp.
 
     Most are inversions of field-like seismic. The rest are clean, so that the network learns to
-    tell the two apart, and is bold only where it may be.
+    tell the two apart, and is bold only where it may be. `long_noise` is the share of the field-like
+    ones whose false events are as long as real beds.
     """
     if chance(rng, _SHARP_SHARE):
         return impedance
@@ -40,7 +45,8 @@ def survey_blur(rng: Generator, impedance: Floats, bins: Bins | None = None) -> 
     if np.ptp(sharp) < 1e-4:
         return impedance
     kind = rng.choice(3, p=_CUBE_SHARES if bins.is_cube else _LINE_SHARES)
-    blurred = (_low_pass, _clean_inversion, _field_inversion)[kind](rng, bins, sharp)
+    field_inversion = partial(_field_inversion, long_noise=long_noise)
+    blurred = (_low_pass, _clean_inversion, field_inversion)[kind](rng, bins, sharp)
     if chance(rng, 0.02):
         blurred = np.clip(
             blurred, *np.quantile(blurred[::4], np.add([0.02, 0.98], rng.uniform(-0.02, 0.02, 2)))
@@ -99,14 +105,15 @@ def _clean_inversion(rng: Generator, bins: Bins, sharp: Floats) -> Floats:
     return bins.smoothed(blurred, rng.uniform(0.5, 2)) if chance(rng, 0.06) else blurred
 
 
-def _field_inversion(rng: Generator, bins: Bins, sharp: Floats) -> Floats:
+def _field_inversion(rng: Generator, bins: Bins, sharp: Floats, long_noise: float = 0) -> Floats:
     """An inversion that misjudges all three. One that trusts its seismic too far is too strong."""
     n_samples = sharp.shape[1]
     method = rng.choice(
         ["white", "coloured", "least squares", "sparse spike"], p=[0.42, 0.26, 0.28, 0.04]
     )
     wavelet = recording.random_wavelet(rng, n_samples, chance(rng, 0.2), broad_share=0.5)
-    record = recording.field_recording(rng, bins, sharp, wavelet)
+    is_long = long_noise > 0 and chance(rng, long_noise)
+    record = recording.field_recording(rng, bins, sharp, wavelet, is_long)
     assumed = recording.central(wavelet)  # one wavelet for the whole trace
     background = _background(rng, bins, sharp, high_cut_share=0.7)
     if chance(rng, 0.65):

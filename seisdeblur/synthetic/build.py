@@ -41,11 +41,11 @@ def make_pair(config: DatasetConfig, part: Part, index: int) -> Pair:
     shape = geology.cube if part.endswith("cubes") else (geology.traces, geology.samples)
     if geology.kind == "image":
         sharp = image_patch(rng, geology, shape, held_out=part.startswith("validation"))
-        return sharp, survey_blur(rng, sharp)
+        return sharp, survey_blur(rng, sharp, long_noise=geology.long_noise)
     bins = Bins.random(rng, shape[:-1])
     share = _RESERVOIR_SHARE_OF_CUBES if bins.is_cube else _RESERVOIR_SHARE_OF_LINES
     sharp = random_earth(rng, bins, shape[-1], reservoir=chance(rng, share))
-    return sharp, survey_blur(rng, sharp, bins)
+    return sharp, survey_blur(rng, sharp, bins, geology.long_noise)
 
 
 def build_dataset(

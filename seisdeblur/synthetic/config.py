@@ -15,6 +15,7 @@ class _Section(Settings):
     traces: int = Field(96, ge=8, le=1024)
     samples: _Samples = 256
     cube: tuple[_Side, _Side, _Samples] = (28, 28, 160)
+    long_noise: float = Field(0, ge=0, le=1)
 
 
 class LayeredGeology(_Section):

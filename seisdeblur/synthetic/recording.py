@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft
+from scipy import fft, ndimage
 
 from seisdeblur.arrays import Floats
 from seisdeblur.physics import wavelets
@@ -16,8 +16,10 @@ from seisdeblur.physics.filters import butterworth, cosine_frequencies, smoothed
 from seisdeblur.physics.forward import convolution_matrix, forward_matrix
 from seisdeblur.synthetic.bins import Bins
 from seisdeblur.synthetic.draws import chance, curves, log_uniform
+from seisdeblur.synthetic.layers import random_earth
 
 _HALF_WAVELET = 40
+_BRIGHTEST = 5  # times the RMS of foreign reflections, or a salt flank would hold all their power
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,9 @@ def clean_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) 
     return Recording(seismic + noise, noise_std)
 
 
-def field_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) -> Recording:
+def field_recording(
+    rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats, long_noise: bool = False
+) -> Recording:
     """The usual case: a wavelet that is not the assumed one, and noise that looks like beds."""
     n_samples = sharp.shape[1]
     true = wavelets.rotated(wavelet, phase=rng.normal(0, 0.22), delay=rng.normal(0, 0.15))
@@ -97,7 +101,7 @@ def field_recording(rng: Generator, bins: Bins, sharp: Floats, wavelet: Floats) 
 
     shares = np.sqrt(rng.dirichlet([0.8, 1.3])).astype(np.float32)
     coherent = shares[0] * _multiples(rng, bins, signal)
-    coherent += shares[1] * _false_beds(rng, bins, n_samples, wavelet)
+    coherent += shares[1] * _false_beds(rng, bins, n_samples, wavelet, long_noise)
     strength = rng.uniform(0.15, 0.65) if chance(rng, 0.7) else rng.uniform(0.65, 1.1)
     white = log_uniform(rng, 0.002, 0.12)
     noise = strength * coherent + white * rng.standard_normal(sharp.shape, np.float32)
@@ -133,11 +137,13 @@ def _multiples(rng: Generator, bins: Bins, signal: Floats) -> Floats:
     return _unit(total)
 
 
-def _false_beds(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats) -> Floats:
+def _false_beds(rng: Generator, bins: Bins, n_samples: int, wavelet: Floats, long: bool) -> Floats:
     """Events on structures of their own, as migration leaves them. Two sets of them may cross."""
     f = fft.rfftfreq(n_samples)
     events = _events(rng, bins, n_samples)
-    if chance(rng, 0.4):
+    if long:
+        events = log_uniform(rng, 0.03, 0.7) * events + _foreign_reflections(rng, bins, n_samples)
+    elif chance(rng, 0.4):
         events += np.float32(rng.uniform(0.3, 1)) * _events(rng, bins, n_samples)
     events *= np.exp(rng.uniform(0, 0.5) * curves(rng, 1, n_samples, 25)).astype(np.float32)
     own, other = (
@@ -164,6 +170,18 @@ def _events(rng: Generator, bins: Bins, n_samples: int) -> Floats:
     angles = (-2 * np.pi * structure.T * fft.rfftfreq(n_samples)).astype(np.float32)
     dipping = np.cos(angles) + 1j * np.sin(angles)
     return _unit(fft.irfft(fft.rfft(spikes.T) * dipping, n_samples))
+
+
+def _foreign_reflections(rng: Generator, bins: Bins, n_samples: int) -> Floats:
+    """Those of another earth: long, folded and faulted, and some bright.
+
+    A network that has met only short noise takes whatever is long for rock, and amplifies it.
+    """
+    earth = np.log(random_earth(rng, bins, n_samples + 1, reservoir=False))
+    steps = bins.smoothed(np.diff(earth.reshape(bins.count, -1)), rng.uniform(0.5, 2))
+    power = ndimage.gaussian_filter1d(np.square(steps).mean(axis=0), 30)
+    balanced = steps / np.sqrt(power + np.float32(1e-10))
+    return _unit(np.tanh(balanced / _BRIGHTEST))
 
 
 def _footprint(rng: Generator, bins: Bins) -> Floats:

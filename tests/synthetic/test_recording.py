@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import fft, ndimage
+from scipy import fft, ndimage, signal
 
 from seisdeblur.physics.wavelets import ricker
 from seisdeblur.synthetic import blurs, draws, layers, recording, reservoirs
@@ -29,6 +29,17 @@ def test_a_clean_recording_holds_the_noise_that_it_states():
         assert (record.seismic - SIGNAL).std() == pytest.approx(record.noise_std, rel=1e-3)
         shares.append(record.noise_std / SIGNAL.std())
     assert 0.05 < np.median(shares) < 0.3
+
+
+def test_long_noise_lasts_for_many_traces():
+    def lasting(rng, long):
+        noise = recording._false_beds(rng, LINE, 128, WAVELET, long)
+        envelope = np.abs(signal.hilbert(noise))  # which a dip moves less than it does a wiggle
+        return np.corrcoef(envelope[12:].ravel(), envelope[:-12].ravel())[0, 1]
+
+    short, long = (np.median([lasting(rng, each) for rng in seeded(30)]) for each in (False, True))
+    print(short, long)
+    assert long > short + 0.2
 
 
 def test_the_noise_of_a_field_recording_is_strong_and_looks_like_beds():
