@@ -34,8 +34,8 @@ def survey_blur(
     """A random blurred version of a line or cube of positive impedance. Some stay sharp.
 
     Most are inversions of field-like seismic. The rest are clean, so that the network learns to
-    tell the two apart, and is bold only where it may be. `long_noise` is the share of the field-like
-    ones whose false events are as long as real beds.
+    tell the two apart, and is bold only where it may be. `long_noise` is the share of the
+    field-like ones whose false events are as long as real beds.
     """
     if chance(rng, _SHARP_SHARE):
         return impedance

@@ -38,8 +38,7 @@ def test_long_noise_lasts_for_many_traces():
         return np.corrcoef(envelope[12:].ravel(), envelope[:-12].ravel())[0, 1]
 
     short, long = (np.median([lasting(rng, each) for rng in seeded(30)]) for each in (False, True))
-    print(short, long)
-    assert long > short + 0.2
+    assert short < 0.3 < 0.6 < long
 
 
 def test_the_noise_of_a_field_recording_is_strong_and_looks_like_beds():
