@@ -13,6 +13,7 @@ from seisdeblur.synthetic.layers import layered_earth
 from seisdeblur.synthetic.survey import demo_earth, inverted
 
 HOST, CONTRAST = 6500.0, -1300.0
+LONG_NOISE = 0.6  # as in configs/general-4.toml
 BANDS_AND_NOISE = [(hz, noise) for hz in (45, 65, 90) for noise in (0.05, 0.15, 0.3)]
 
 
@@ -107,7 +108,7 @@ def unseen_sections():
     for seed in range(100):
         rng = np.random.default_rng([802, seed])
         truth = layered_earth(rng, 64, 256)
-        if (blurred := survey_blur(rng, truth)) is not truth:
+        if (blurred := survey_blur(rng, truth, long_noise=LONG_NOISE)) is not truth:
             result, std = deblur(blurred, return_std=True)
             rows.append((gain(truth, blurred, result), np.mean(abs(result - truth) < 1.645 * std)))
     gains, coverage = np.transpose(rows)
@@ -135,7 +136,7 @@ def relative_impedance():
     for seed in range(50):
         rng = np.random.default_rng([805, seed])
         truth = layered_earth(rng, 64, 256)
-        if (blurred := survey_blur(rng, truth)) is not truth:
+        if (blurred := survey_blur(rng, truth, long_noise=LONG_NOISE)) is not truth:
             for name, trend_of in trends.items():
                 before, target = (image - trend_of(blurred) for image in (blurred, truth))
                 gains[name].append(gain(target, before, deblur(before)))
