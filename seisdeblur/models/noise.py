@@ -18,7 +18,6 @@ class Scale(NamedTuple):
     along_beds: bool = False
 
 
-N_HARMONICS = 4
 _PLAIN = [
     Scale(48, [8]),  # the trend's
     Scale(1, [0.5]),
@@ -28,7 +27,7 @@ _PLAIN = [
 ]
 N_PLAIN_FIELDS = sum(len(scale.heights) for scale in _PLAIN)
 """The first fields are used as they are. The rest, in pairs, modulate the estimate's waves."""
-SCALES = [*_PLAIN, Scale(24, [3] * 2 * N_HARMONICS), Scale(32, [7] * 2)]
+SCALES = [*_PLAIN, Scale(24, [3] * 2), Scale(32, [7] * 2)]
 REACH = lattice.REACH * max(scale.spacing for scale in SCALES if scale.along_beds)
 """Traces to each side whose dips can affect a field."""
 

@@ -9,7 +9,7 @@ steps, and the survey's profile steers each:
 3. What goes beyond the estimate's highs and lows nearby is pulled back, as in rock of few facies.
 
 The long noises run along the input's dips, and so through faults. Others, n, are given as
-Re(n u^m), where u is the unit phasor of the estimate's own waves. Those jump at a fault.
+Re(n u), where u is the unit phasor of the estimate's own waves. Those jump at a fault.
 """
 
 import math
@@ -25,13 +25,13 @@ from seisdeblur.models.blocks import DirectedBlock, Twin, convolved
 from seisdeblur.models.config import ModelConfig
 from seisdeblur.models.filters import steps_down
 from seisdeblur.models.network import Network
-from seisdeblur.models.noise import N_HARMONICS, N_PLAIN_FIELDS
+from seisdeblur.models.noise import N_PLAIN_FIELDS
 from seisdeblur.models.profile import HOP
 from seisdeblur.models.slabs import Area, Slab, cropped, taken
 from seisdeblur.models.steering import DirectedContext, Gain, stretched
 
 _FOLD, _WIDTH, _BLOCKS = 4, 24, 4  # a realisation then costs about half as much as the estimate
-_N_NOISES = N_PLAIN_FIELDS + N_HARMONICS  # with one on the long wave, and without the trend's
+_N_NOISES = N_PLAIN_FIELDS + 1  # with one on each of the two waves, and without the trend's
 _N_MIXTURES = 2  # the draft's, and another for the blocks to use
 _N_ODD, _N_EVEN = 7, 2  # features that change sign with the input, and that do not
 _REACH = 32  # samples, of the filters and of the search for the highest and lowest value
@@ -121,10 +121,11 @@ class Sampler(Network):
 
 def _noises(fields: Tensor, waves: Sequence[Tensor], std: Tensor) -> list[Tensor]:
     """The plain fields, and those that ride on the waves. All are of about unit variance."""
-    noises, pairs = list(fields.unbind(3)[:N_PLAIN_FIELDS]), iter(fields.unbind(3)[N_PLAIN_FIELDS:])
-    for (real, imaginary), n_harmonics in ((waves[:2], N_HARMONICS), (waves[2:], 1)):
-        for cosine, sine in _harmonics(real, imaginary, _FAINT * std, n_harmonics):
-            noises.append(torch.addcmul(cosine * next(pairs), sine, next(pairs)))
+    every = fields.unbind(3)
+    noises, pairs = list(every[:N_PLAIN_FIELDS]), iter(every[N_PLAIN_FIELDS:])
+    for real, imaginary in (waves[:2], waves[2:]):
+        envelope = (real.square() + imaginary.square() + (_FAINT * std).square() + 1e-30).sqrt()
+        noises.append((real * next(pairs) + imaginary * next(pairs)) / envelope)
     return noises
 
 
@@ -147,18 +148,6 @@ def _room(values: Tensor) -> Tensor:
     smooth = functional.avg_pool1d(highest, 2 * half - 1, 1, half - 1, count_include_pad=False)
     fine = functional.interpolate(smooth[:, None], scale_factor=_FOLD, mode="linear")
     return (fine.reshape(values.shape) - values).nan_to_num_(0, 0, 0)
-
-
-def _harmonics(
-    real: Tensor, imaginary: Tensor, faint: Tensor, count: int
-) -> Iterator[list[Tensor]]:
-    """The parts of u, u^2 and so on, where u is the wave over its envelope."""
-    scale = (real.square() + imaginary.square() + faint.square() + 1e-30).rsqrt()
-    cosine, sine = power = [real * scale, imaginary * scale]
-    yield power
-    for _ in range(count - 1):
-        power = [power[0] * cosine - power[1] * sine, power[0] * sine + power[1] * cosine]
-        yield power
 
 
 def _folded(features: list[Tensor]) -> Tensor:
