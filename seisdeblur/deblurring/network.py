@@ -8,6 +8,7 @@ from typing import ClassVar
 import torch
 
 from seisdeblur.arrays import Floats, Integers
+from seisdeblur.deblurring.guards import guards_of
 from seisdeblur.deblurring.options import DeblurOptions
 from seisdeblur.deblurring.predictor import Predictor
 from seisdeblur.deblurring.survey import Survey
@@ -65,9 +66,8 @@ class NetworkStage:
         # The paper's images have a fixed orientation, which a flip would undo.
         views = not grid.is_cube and not options.fast and network.config.scaling == "log"
         has_trend = survey.scaling.kind == "absolute"
-        # Files of the 2-D network keep the results that they were released with.
-        keeps_trend = has_trend and model.has_uncertainty and isinstance(network, NeighbourNet)
-        predictor = Predictor(network, survey.factor, device, dtype, views, keeps_trend)
+        guards = guards_of(network, has_trend) if model.has_uncertainty else []
+        predictor = Predictor(network, survey.factor, device, dtype, views, guards)
         directions: tuple[int, ...] = (int(grid.traces.shape[1] > 1),)
         halo, stride = (0, network.radius[0]), (1, network.stride[0])
         if grid.is_cube and isinstance(network, NeighbourNet):

@@ -1,7 +1,7 @@
 """Running a network: on the right grid, on live samples only, in batches that fit."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
@@ -10,7 +10,7 @@ from torch import Tensor
 
 from seisdeblur.arrays import Floats
 from seisdeblur.deblurring import averaging
-from seisdeblur.deblurring.trend import keep_trend
+from seisdeblur.deblurring.guards import Guard
 from seisdeblur.engine.plan import SHORTEST_RUN
 from seisdeblur.models.neighbours import NeighbourNet
 from seisdeblur.models.network import Network
@@ -43,11 +43,11 @@ class Predictor:
         device: torch.device,
         dtype: torch.dtype,
         several_views: bool,
-        keeps_trend: bool = False,
+        guards: Sequence[Guard] = (),
     ) -> None:
         self.network = network.to(device)
         self.factor, self.device, self.dtype = factor, device, dtype
-        self._several_views, self._keeps_trend = several_views, keeps_trend
+        self._several_views, self._guards = several_views, guards
         share = _FELT_SHARE if isinstance(network, NeighbourNet) else 1
         interpolation = resampling.REACH + 1 if factor > 1 else 0
         self.reach = (int(share * network.radius[1]) + interpolation) * factor
@@ -131,8 +131,8 @@ class Predictor:
         """From the network's outputs to an estimate on the input's own grid."""
         null = np.isnan(coarse)
         outputs[0][null] = 0
-        if self._keeps_trend:
-            keep_trend(outputs)
+        for guard in self._guards:
+            guard(outputs)
             outputs[0][null] = 0
         if self.factor == 1:
             return outputs

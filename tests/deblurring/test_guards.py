@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seisdeblur.deblurring.trend import keep_trend
+from seisdeblur.deblurring.guards import keep_trend, restrain_band
 
 
 def kept(correction, std):
@@ -27,3 +27,16 @@ def test_small_detail_stays_and_a_small_swell_goes():
 
 def test_a_skipped_area_stays_zero():
     assert not kept(np.zeros(50), 0).any()
+
+
+@pytest.mark.parametrize(
+    ("hz", "std", "kept"),
+    [(12, 100, 0.62), (12, 0.01, 1), (83, 100, 1)],
+    ids=["doubtful in the band", "sure in the band", "doubtful above the band"],
+)
+def test_only_a_doubtful_correction_in_the_band_is_restrained(hz, std, kept):
+    wave = np.sin(2 * np.pi * hz * 0.004 * np.arange(500))
+    estimate = np.array([wave, np.full(500, std)], np.float32)[:, None, None]
+    restrain_band(estimate)
+    assert estimate[0].std() / wave.std() == pytest.approx(kept, abs=0.01)
+    assert (estimate[1] == np.float32(std)).all()
