@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 from cubes import SAMPLES, cost, write_cube
 from matplotlib.figure import Figure
+from reservoir_cubes import meanders, reservoir_cube
 from scipy import fft, ndimage
 from surveys import FIELD, GROUPS, INVERSIONS, field_survey, folded
 
 from seisdeblur import deblur, simulate
 from seisdeblur.reports.simulate.scores import coverage, skill
-from seisdeblur.synthetic.survey import demo_earth
 
 COUNT = 12
 BLOCK = 16, 5  # traces and samples
@@ -101,10 +101,10 @@ def print_table():
 
 
 def draw(path):
-    """A real log in section; and blocky beds in section and in a time slice."""
+    """A real log in section; and channels in section and in a time slice."""
     rng = np.random.default_rng(905)
     logs = next(islice(GROUPS["logs"](), 6, None))
-    cube = field_survey(rng, "", demo_earth(rng, (64, 160, 128)), "white")
+    cube = field_survey(rng, "", reservoir_cube(rng, meanders, 80), "white")
     figure = Figure((11, 6.6), layout="constrained")
     titles = ("Input", "Best estimate", "Realisation 1", "Realisation 2", "Truth")
     of_logs, of_cube = (
@@ -113,8 +113,8 @@ def draw(path):
     )
     rows = {
         "A real log": of_logs[..., 100:190],
-        "Blocky beds": of_cube[:, 32, :, 20:110],
-        "Their time slice": of_cube[..., 58].swapaxes(1, 2),
+        "Channels": of_cube[:, 40, :, 28:84],
+        "Their time slice": of_cube[..., 56].swapaxes(1, 2),
     }
     for panels, (label, images) in zip(figure.subplots(3, 5), rows.items(), strict=True):
         low, high = np.quantile(images[2:], [0.01, 0.99])
