@@ -19,7 +19,7 @@ from seisdeblur.deblurring.scaling import Scaling
 from seisdeblur.deblurring.seismic.calibration import seismic_stage
 from seisdeblur.deblurring.seismic.data_step import step_gain, step_weight
 from seisdeblur.deblurring.seismic.residuals import Powers, SeismicResiduals
-from seisdeblur.deblurring.seismic.stage import Guide, Sample, Steps
+from seisdeblur.deblurring.seismic.stage import Guide, Rival, Sample, Steps
 from seisdeblur.deblurring.survey import measure_survey
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Footprint, Operation
@@ -250,9 +250,15 @@ def guided(first, last, weight):
     """The stage's estimate of an input of 1, if each step is a gain on 6 / 2 less the impedance."""
     residuals = SimpleNamespace(filtered=lambda impedance, seismic, k: k * (seismic - impedance))
     seismic = Masked(ArrayVolume("d", np.full((20, 8), 6.0)), "relative")
-    guide = Guide(Doubling(), Steps(residuals, first, last, None), seismic, 2, weight)
+    rival = None if first is None else Rival(first, None)
+    guide = Guide(Doubling(), Steps(residuals, rival, last), seismic, 2, weight)
     arguments = np.arange(20)[None], np.ones((1, 20, 8), np.float32), 0, (range(1), range(20))
     return next(guide(*arguments)).mean(axis=(1, 2, 3))
+
+
+def test_without_a_rival_the_step_starts_from_the_unaided_result():
+    """That is 2, and half of the way to 3 at a weight of a half makes 2.25."""
+    assert guided(first=None, last=0.5, weight=0.5) == pytest.approx([1.25, 1])
 
 
 def test_the_guided_result_blends_the_unaided_one_with_its_rival_and_steps_from_there():
@@ -311,7 +317,10 @@ def test_the_first_step_restores_what_the_inversion_damped():
         return 0 * values, 0 * values
 
     profile = surveyed(0.03 * band_limited(0.4)).profile
-    network = SimpleNamespace(predictor=SimpleNamespace(factor=1, lines=lines), profile=profile)
+    predictor = SimpleNamespace(
+        factor=1, lines=lines, network=SimpleNamespace(config=ModelConfig())
+    )
+    network = SimpleNamespace(predictor=predictor, profile=profile)
     rock = np.broadcast_to(rock[:, :1], rock.shape)
     sample = Sample(rock / 2, modelled(rock), rock / 2, 0 * rock + 0.01)
     Steps.of(network, SeismicResiduals(WAVELET, 256, 1), sample, False)

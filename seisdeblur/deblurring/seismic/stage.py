@@ -8,6 +8,9 @@
 D(y) restores the band that the inversion damped, noise and all, and the network cleans it. The last
 step is smoothed across traces, so it adds only what neighbours agree is still unexplained. The
 weight w is that of `data_step`.
+
+A `coherence` network has no rival, so s is 0. It reads much from how an inversion was damped, and
+does worse on D(y), which is like none that it learned from.
 """
 
 from collections.abc import Iterator
@@ -56,18 +59,24 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class Rival:
+    """The gain K of the first step, and the survey's profile after it."""
+
+    gain: Spectrum
+    profile: Floats
+
+
+@dataclass(frozen=True)
 class Steps:
     """What is measured once, on the sample, so that all blocks are treated alike.
 
     Attributes:
-        first, last: the gain K of each step.
-        profile: that of the survey after the first step, for the network.
+        last: the gain K of the last step.
     """
 
     residuals: SeismicResiduals
-    first: Spectrum
+    rival: Rival | None
     last: Spectrum
-    profile: Floats
 
     @classmethod
     def of(
@@ -80,6 +89,8 @@ class Steps:
             return step_gain(residuals.forward, powers, error_std, residuals.n, factor)
 
         unaided_error = sample.rms(sample.std)
+        if network.predictor.network.config.architecture == "coherence":
+            return cls(residuals, None, gain(sample.unaided, _LAST_WIDTH * unaided_error))
         input_error = float(np.hypot(unaided_error, sample.rms(sample.correction)))
         first = gain(sample.unaided, _FIRST_WIDTH * input_error)
         restored = sample.impedance + residuals.filtered(sample.impedance, sample.seismic, first)
@@ -90,7 +101,7 @@ class Steps:
         )
         rival = restored + network.predictor.lines(restored, profile)[0]
         blend = sample.unaided + _RIVAL_SHARE * (rival - sample.unaided)
-        return cls(residuals, first, gain(blend, _LAST_WIDTH * unaided_error), profile)
+        return cls(residuals, Rival(first, profile), gain(blend, _LAST_WIDTH * unaided_error))
 
 
 class Guide:
@@ -115,25 +126,31 @@ class Guide:
         near = shared(widened(core, _LATERAL_REACH), (range(len(values)), range(values.shape[1])))
         rival = self._rival(traces, values, near)
         estimate = np.concatenate([*self._network(traces, values, first, near)], axis=1)
-        towards_rival = np.subtract(rival, estimate, out=rival)
-        towards_rival *= _RIVAL_SHARE
+        if rival is None:
+            change = np.zeros_like(estimate)
+        else:
+            change = np.subtract(rival, estimate, out=rival)
+            change *= _RIVAL_SHARE
         blend = values[sliced(near)] + estimate[0]
-        blend += towards_rival[0]
+        blend += change[0]
         step = self._step(traces[sliced(near)], blend, self._steps.last)
         del blend
         # On two axes, a narrower Gaussian spreads as far.
         sigma = _LATERAL_SIGMA / np.sqrt(len(self._lateral_axes))
         for axis in self._lateral_axes:
             ndimage.gaussian_filter1d(step, sigma, axis, output=step, radius=_LATERAL_REACH)
-        towards_rival[0] += step
-        towards_rival *= self._weight
-        estimate += towards_rival
+        change[0] += step
+        change *= self._weight
+        estimate += change
         yield estimate[:, *sliced(core, near)]
 
-    def _rival(self, traces: Integers, values: Floats, area: Area) -> Floats:
+    def _rival(self, traces: Integers, values: Floats, area: Area) -> Floats | None:
         """N(D(y)) - y and its standard deviation in that area, stacked."""
-        step = self._step(traces, values, self._steps.first)
-        rival = np.concatenate([*self._network.run(values + step, self._steps.profile, area)], 1)
+        if self._steps.rival is None:
+            return None
+        step = self._step(traces, values, self._steps.rival.gain)
+        runs = self._network.run(values + step, self._steps.rival.profile, area)
+        rival = np.concatenate([*runs], axis=1)
         rival[0] += step[sliced(area)]
         return rival
 
