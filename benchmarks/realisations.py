@@ -111,10 +111,11 @@ def draw(path):
         np.stack([each.blurred, deblur(each.blurred), *simulate(each.blurred, 2), each.truth])
         for each in (logs, cube)
     )
+    busiest = cube.truth[..., 28:84].std(axis=(0, 1)).argmax() + 28
     rows = {
         "A real log": of_logs[..., 100:190],
         "Channels": of_cube[:, 40, :, 28:84],
-        "Their time slice": of_cube[..., 56].swapaxes(1, 2),
+        "Their time slice": of_cube[..., busiest].swapaxes(1, 2),
     }
     for panels, (label, images) in zip(figure.subplots(3, 5), rows.items(), strict=True):
         low, high = np.quantile(images[2:], [0.01, 0.99])

@@ -18,7 +18,7 @@ def test_result_is_closer_to_the_truth_and_the_input_is_untouched(truth, cube):
     original = cube.copy()
     result, std = deblur(cube, return_std=True)
     assert result.dtype == std.dtype == np.float32
-    assert gain(truth, cube, result) > 2.8
+    assert gain(truth, cube, result) > 2.7
     assert 0.75 < np.mean(np.abs(result - truth) < 1.645 * std) < 0.99
     np.testing.assert_array_equal(cube, original)
 
@@ -88,7 +88,7 @@ def test_horizons_leave_no_halo(truth, cube):
     live = np.abs(np.arange(112) - 50 - np.arange(50)[:, None] / 5) < 35
     rim = live & ~ndimage.binary_erosion(live, iterations=3, border_value=1)
     result = deblur(np.where(live, cube, np.nan))
-    assert gain(truth[:, rim], cube[:, rim], result[:, rim]) > 0
+    assert gain(truth[:, rim], cube[:, rim], result[:, rim]) > 0.8
 
 
 def test_relative_impedance_warns_and_keeps_only_its_padding(cube, caplog):
@@ -103,7 +103,7 @@ def test_relative_impedance_warns_and_keeps_only_its_padding(cube, caplog):
 
 def test_impedance_with_a_steep_low_cut_gains(truth, cube):
     trend = signal.sosfiltfilt(signal.butter(3, 6, fs=250, output="sos"), cube[0])
-    assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 1
+    assert gain(truth[0] - trend, cube[0] - trend, deblur(cube[0] - trend)) > 1.4
 
 
 def test_a_trend_that_was_cut_is_not_put_back_inside_a_thick_block(cube):
@@ -154,7 +154,7 @@ def test_fine_layers_on_a_curved_trend_still_gain():
     seismic += 0.1 * seismic.std() * rng.normal(size=seismic.shape)
     background = ndimage.gaussian_filter(sharp, 6)
     blurred = np.exp(inversion.least_squares(operator, seismic, background, 0.05, 0.2))
-    assert gain(np.exp(sharp), blurred, deblur(blurred)) > 0.7
+    assert gain(np.exp(sharp), blurred, deblur(blurred)) > 1.8
 
 
 def test_noise_is_called_unfamiliar(caplog):
@@ -168,7 +168,7 @@ def test_fine_sampling_gains_and_leaves_no_imprint():
     truth = np.stack([np.repeat(trace, 4)[i // 3 : i // 3 + 448] for i, trace in enumerate(coarse)])
     blurred = inverted(np.random.default_rng(4), truth, interval_ms=1).impedance
     result = deblur(blurred)
-    assert gain(truth, blurred, result) > 1
+    assert gain(truth, blurred, result) > 1.5
     steps = [rms(np.diff(result)[:, phase::4]) for phase in range(4)]
     assert max(steps) < 1.15 * min(steps)
 

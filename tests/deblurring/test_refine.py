@@ -25,7 +25,7 @@ def coarse(cube):
 
 def test_refining_beats_a_spline_through_the_plain_result(truth, coarse):
     spline = CubicSpline(np.arange(0, 111, 2), deblur(coarse), axis=-1)(np.arange(111))
-    assert gain(truth[..., :111], spline, deblur(coarse, refine=2)) > 0.5
+    assert gain(truth[..., :111], spline, deblur(coarse, refine=2)) > 2
 
 
 @pytest.mark.parametrize("offset", [0, -7000])

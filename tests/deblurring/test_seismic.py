@@ -34,7 +34,7 @@ def test_seismic_raises_the_gain_whatever_its_scale_and_polarity(damped):
     unaided = gain(truth, blurred, deblur(blurred))
     guided = deblur(blurred, seismic=seismic, wavelet=wavelet)
     assert gain(truth, blurred, guided) > unaided + 0.2
-    assert gain(truth, blurred, deblur(blurred, seismic=seismic)) > unaided + 0.1
+    assert gain(truth, blurred, deblur(blurred, seismic=seismic)) > unaided + 0.2
     assert_same(deblur(blurred, seismic=-1e4 * seismic, wavelet=wavelet, tile=17), guided, 1e-3)
 
 

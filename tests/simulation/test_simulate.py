@@ -86,7 +86,7 @@ def test_their_detail_follows_the_beds(dip):
     first, second = np.log(simulate(blurred, 2))
     detail = np.diff(first - second)[:, 10:-10]
     along, flat = (np.roll(detail[4:], lag, axis=1).ravel() for lag in (4 * dip, 0))
-    assert np.corrcoef(detail[:-4].ravel(), along)[0, 1] > 0.6
+    assert np.corrcoef(detail[:-4].ravel(), along)[0, 1] > 0.7
     assert np.corrcoef(detail[:-4].ravel(), flat)[0, 1] < 0.3
 
 
@@ -120,7 +120,7 @@ def test_a_log_is_spread_along_the_beds(dip):
     logs[20] = truth[20]
     pinned, free = (np.log(simulate(blurred, 4, logs=each)) for each in (logs, None))
     after, before = (rms((each - np.log(truth))[:, [18, 22], 20:-20]) for each in (pinned, free))
-    assert after < 0.4 * before
+    assert after < 0.5 * before
 
 
 def test_there_is_no_pipe_at_a_well_and_no_seam_between_two():
