@@ -86,11 +86,13 @@ class LateralBlock(Block):
         def sent(slab: Slab) -> tuple[Slab, Sequence[Tensor]]:
             return slab, self._messages(slab.tensors)
 
-        def step(slab: Slab, messages: Sequence[Tensor], rims: list[Rims]) -> Slab:
+        def hidden(slab: Slab, messages: Sequence[Tensor], rims: list[Rims]) -> Halves:
             own = _sum_and_difference(self.own(slab.tensors))
             around = list(map(neighbours, messages, rims))
-            pair = [_received(own[i], *around[i::2]) for i in range(2)]
-            return self._updated(slab, self._hidden(pair, gains))
+            return self._hidden([_received(own[i], *around[i::2]) for i in range(2)], gains)
+
+        def step(slab: Slab, messages: Sequence[Tensor], rims: list[Rims]) -> Slab:
+            return self._updated(slab, hidden(slab, messages, rims))
 
         return starmap(step, with_rims(map(sent, slabs), context.n_axes == 2))
 

@@ -30,8 +30,10 @@ from seisdeblur.models.slabs import (
     Slab,
     added_to_each,
     cropped,
+    joined_rows,
     neighbours,
     pooled,
+    split_rows,
     taken,
     with_rims,
 )
@@ -141,8 +143,7 @@ class NeighbourNet(Network):
         self, level: int, slabs: Iterator[Slab], contexts: list[Context], core: Area | None
     ) -> Iterator[Slab]:
         """One level of the U: its first stage, all that lies below it, and its second stage."""
-        for block in self.stages[level].children():
-            slabs = block(cropped(slabs, core, self._margins[block], _CELL), contexts[level])
+        slabs = self._stage(level, slabs, contexts, core)
         if level == 2:
             return slabs
         skipped: deque[Slab] = deque()
@@ -161,10 +162,18 @@ class NeighbourNet(Network):
             )
 
         slabs = map(up, self._level(level + 1, map(down, slabs), contexts, core))
-        for block in self.stages[4 - level].children():
-            slabs = cropped(slabs, core, self._margins[block], _CELLS[level])
+        return self._stage(4 - level, slabs, contexts, core)
+
+    def _stage(
+        self, index: int, slabs: Iterator[Slab], contexts: list[Context], core: Area | None
+    ) -> Iterator[Slab]:
+        level, last = _LEVELS[index], index == len(_LEVELS) - 1
+        splits = level == 0 and core is not None
+        slabs = split_rows(slabs) if splits else slabs
+        for block in self.stages[index].children():
+            slabs = cropped(slabs, core, self._margins[block], 1 if last else _CELL)
             slabs = block(slabs, contexts[level])
-        return slabs
+        return joined_rows(slabs) if splits else slabs
 
 
 def _block(width: int, level: int, first: bool, directed: bool) -> Block:

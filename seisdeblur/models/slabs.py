@@ -6,7 +6,7 @@ on one axis only. At an edge, a trace stands in for the neighbour that it lacks.
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
 from typing import NamedTuple
 
 import torch
@@ -91,6 +91,32 @@ def cropped(slabs: Iterator[Slab], core: Area | None, margin: int, cell: int) ->
         return slabs
     parts = map(Slab.within, slabs, repeat(widened(core, margin, cell)))
     return filter(lambda slab: slab.area[0], parts)
+
+
+def split_rows(slabs: Iterator[Slab]) -> Iterator[Slab]:
+    """Halve the slabs of two rows, as a wide cube has them. A layer then holds half as much."""
+
+    def halves(slab: Slab) -> list[Slab]:
+        rows, columns = slab.area
+        if len(rows) != 2:
+            return [slab]
+        return [slab.within((half, columns)) for half in (rows[:1], rows[1:])]
+
+    return chain.from_iterable(map(halves, slabs))
+
+
+def joined_rows(slabs: Iterator[Slab]) -> Iterator[Slab]:
+    """Undo `split_rows`."""
+
+    def whole(slab: Slab) -> Slab:
+        rows, columns = slab.area
+        below = next(slabs, None) if rows.stop % 2 else None
+        if below is None:
+            return slab
+        tensors = [torch.cat(pair, 1) for pair in zip(slab.tensors, below.tensors, strict=True)]
+        return Slab(tensors, (range(rows.start, below.area[0].stop), columns))
+
+    return map(whole, slabs)
 
 
 def taken(held: deque[Slab], area: Area) -> Sequence[Tensor]:
