@@ -36,21 +36,12 @@ def local_dips(values: Floats, factor: int) -> Floats:
     coarse = coarsened(values, factor)
     to_whole_knots = -coarse.shape[-1] % SAMPLES_PER_KNOT
     coarse = np.pad(coarse, ((0, 0), (0, 0), (0, to_whole_knots)), constant_values=np.nan)
-    steps = np.diff(coarse, append=np.float32(np.nan))  # u, which is free of the trend
-    slopes = np.full_like(steps, np.nan)  # u_t, to fourth order: less would steepen every dip
-    near, far = steps[..., 3:-1] - steps[..., 1:-3], steps[..., 4:] - steps[..., :-4]
-    slopes[..., 2:-2] = (8 * near - far) / 12
     dips = np.zeros((2, *coarse.shape[:2], coarse.shape[-1] // SAMPLES_PER_KNOT), np.float32)
     for axis in (axis for axis in (0, 1) if values.shape[axis] > 1):
         own, beside = ((slice(None),) * axis + (part,) for part in (np.s_[:-1], np.s_[1:]))
-        across, down = steps[beside] - steps[own], (slopes[beside] + slopes[own]) / 2
-        null = np.isnan(down) | np.isnan(across)
-        across[null] = down[null] = 0
-        middle = np.where(null, 0, steps[beside] + steps[own]) / 2
-        product, power, level = (
-            _windowed(knot_means(each, SAMPLES_PER_KNOT))
-            for each in (down * across, down**2, middle**2)
-        )
+        # A row at a time, since each product is as large as its input.
+        rows = list(map(_products, coarse[own], coarse[beside]))
+        product, power, level = map(_windowed, np.stack(rows, axis=1))
         # Between two traces, a wave of angular frequency w gives tan(w p / 2) / (w / 2), not p.
         half = np.sqrt((power + _TINY) / (level + _TINY)) / 2
         dips[axis][own] = np.arctan(-half * product / (power + _TINY)) / half
@@ -78,6 +69,20 @@ def followed(dips: Floats, starts: Integers, reach: int) -> Floats:
             onward = interpolated(shifts[reach + offset], knots + step / SAMPLES_PER_KNOT)
             shifts[reach + offset + side] = step + onward
     return np.moveaxis(shifts.reshape(-1, n_lines, len(starts), n_knots), 0, 2)
+
+
+def _products(own: Floats, beside: Floats) -> Floats:
+    """(3, n_traces, n_knots): the means of u_x u_t, u_t^2 and u^2, between pairs of traces."""
+    steps = np.diff([own, beside], append=np.float32(np.nan))  # u, which is free of the trend
+    slopes = np.full_like(steps, np.nan)  # u_t, to fourth order: less would steepen every dip
+    near, far = steps[..., 3:-1] - steps[..., 1:-3], steps[..., 4:] - steps[..., :-4]
+    slopes[..., 2:-2] = (8 * near - far) / 12
+    across, down = steps[1] - steps[0], (slopes[1] + slopes[0]) / 2
+    null = np.isnan(down) | np.isnan(across)
+    across[null] = down[null] = 0
+    middle = np.where(null, 0, steps[1] + steps[0]) / 2
+    products = (down * across, down**2, middle**2)
+    return np.stack([knot_means(each, SAMPLES_PER_KNOT) for each in products])
 
 
 def _windowed(values: Floats) -> Floats:

@@ -12,6 +12,7 @@ from seisdeblur.deblurring.operation import Deblur
 from seisdeblur.deblurring.survey import Survey
 from seisdeblur.engine.memory import run_in_memory
 from seisdeblur.engine.operation import Arrays, Block, Footprint, Operation
+from seisdeblur.engine.stream import release_memory
 from seisdeblur.engine.wrapping import OnDemand
 from seisdeblur.io.piece import Piece
 from seisdeblur.models.slabs import sliced
@@ -80,7 +81,10 @@ class Realisations(Operation):
 
     def _estimated(self, piece: Piece) -> Arrays:
         values, null = self._survey.impedance.read(piece.traces(self.volume))
+        # The deblurring runs on another thread, and neither can use what the other has freed.
+        release_memory()
         outputs = run_in_memory(self._deblurring, ["result", "std"], piece=piece, threads=1)
+        release_memory()
         result, std = (each.reshape(piece.shape) for each in outputs)
         window = np.s_[..., piece.window]
         return {"result": result, "std": std, "input": values[window], "null": null[window]}
