@@ -21,6 +21,8 @@ from seisdeblur.models.profile import HOP
 from seisdeblur.models.slabs import Area, sliced
 
 _REDUCED_FROM_SAMPLES = 2**24  # a smaller volume is quick anyway, so it may as well be exact
+# Shares of the memory of `general` in float32. A wider block then fits, with less halo.
+_NEIGHBOURS_WEIGHT, _REDUCED_WEIGHT = 0.88, 0.65
 
 
 @contextmanager
@@ -83,6 +85,12 @@ class NetworkStage:
     @property
     def precision(self) -> str:
         return str(self.predictor.dtype).removeprefix("torch.")
+
+    @property
+    def weight(self) -> float:
+        lighter = self.predictor.network.config.architecture == "neighbours"
+        reduced = self.predictor.dtype != torch.float32
+        return (_NEIGHBOURS_WEIGHT if lighter else 1) * (_REDUCED_WEIGHT if reduced else 1)
 
     @property
     def sees_cube(self) -> bool:

@@ -81,8 +81,10 @@ class Deblur(Operation):
         # Files of the 2-D network keep the results that they were released with.
         if survey.scaling.kind == "relative" and model.network.takes_cubes:
             stage = LowCut(stage, survey.traces)
-        on_gpu, reduced = network.on_gpu, network.precision != "float32"
-        sweeps = [Sweep(survey, stage, axis, on_gpu, reduced) for axis in network.directions]
+        sweeps = [
+            Sweep(survey, stage, axis, network.on_gpu, network.weight)
+            for axis in network.directions
+        ]
         # The last sweep writes the outputs, so it is the one that runs as the file does.
         if runs_down(Piece.of(self.volume), self.volume):
             sweeps.reverse()

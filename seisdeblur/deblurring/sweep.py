@@ -28,8 +28,7 @@ _CPU_STRIP_SAMPLES, _MOST_CPU_SECTIONS = 2**20, 16
 _FEWEST_SECTIONS = 4  # a strip across the file's order is read in runs of this many traces
 _GPU_STRIP_SAMPLES = 2**23  # enough to fill a GPU; its copies on the host fit a thread's memory
 _BLOCK_VALUES = 30_000_000  # 120 MB, for all copies of a block with its halo
-_ROW_SAMPLES = 65_000  # in one row of a block. The network's layers take some 3 kB for each
-_REDUCED_ROW_SAMPLES = 100_000  # most layers are half as large in 16 bits, and wider saves halo
+_ROW_SAMPLES = 62_000  # in one row of a block. The layers of `general` take some 4 kB for each
 _MOST_ROWS = 280  # a taller block saves little halo, and leaves threads idle at the end of a run
 
 
@@ -71,13 +70,14 @@ class Sweep(Operation):
     outputs = ("correction", "std")
 
     def __init__(
-        self, survey: Survey, stage: Stage, axis: int, on_gpu: bool, reduced: bool = False
+        self, survey: Survey, stage: Stage, axis: int, on_gpu: bool, weight: float = 1.0
     ) -> None:
+        """`weight` is the memory that the network takes, over that of `general` in float32."""
         self.volume, self._survey, self._stage = survey.impedance.volume, survey, stage
         self._turned = axis == 0
         n_samples = self.volume.axis.n_samples
         if stage.halo[0]:
-            block, megabytes = _block(stage, n_samples, reduced)
+            block, megabytes = _block(stage, n_samples, int(_ROW_SAMPLES / weight))
         else:
             block, megabytes = _strip(stage.halo[1], n_samples, on_gpu)
         block, halo, stride = (oriented(p, self._turned) for p in (block, stage.halo, stage.stride))
@@ -129,13 +129,12 @@ def _strip(halo: int, n_samples: int, on_gpu: bool) -> tuple[Pair, int]:
     return (max(count, _FEWEST_SECTIONS), length), megabytes
 
 
-def _block(stage: Stage, n_samples: int, reduced: bool) -> tuple[Pair, int]:
+def _block(stage: Stage, n_samples: int, row_samples: int) -> tuple[Pair, int]:
     """The largest core that fits a thread, for a stage that sees a cube; and its megabytes.
 
     With very long traces, the core is kept as wide as its halo, and takes more memory.
     """
     rows_of_halo, columns_of_halo = (2 * traces for traces in stage.halo)
-    row_samples = _REDUCED_ROW_SAMPLES if reduced else _ROW_SAMPLES
     n_traces = _BLOCK_VALUES // (stage.copies * n_samples)
     width = max(min(row_samples // n_samples, math.isqrt(n_traces)), 2 * columns_of_halo)
     height = max(min(n_traces // width, _MOST_ROWS), 2 * rows_of_halo)
