@@ -15,7 +15,7 @@ SAMPLES, THICKNESS, RELIEF, INTERVAL_MS = 1500, 300, 20, 4
 
 def write_horizon(path, side, sample):
     """A plane that dips by `RELIEF` samples across the cube."""
-    lines = 1 + np.indices((side, side)).reshape(2, -1)
+    lines = np.indices((side, side)).reshape(2, -1)
     times = INTERVAL_MS * (sample + RELIEF * lines.mean(axis=0) / side)
     np.savetxt(path, np.column_stack([*lines, times]), "%g")
     return path
