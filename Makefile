@@ -15,11 +15,12 @@ docs: .venv/installed
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs site
 	@echo "The manual is site/index.html"
 
+# Two workers, whose idle threads must not spin. Each file stays whole, as the Slurm tests share ports.
 test: .venv/installed docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
+	OMP_WAIT_POLICY=passive $(BIN)/pytest -n 2 --dist loadfile
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:
