@@ -30,11 +30,8 @@ from seisdeblur.models.profile import HOP
 from seisdeblur.models.slabs import Area, Slab, cropped, taken
 from seisdeblur.models.steering import DirectedContext, Gain, stretched
 
-_FOLD, _WIDTH, _BLOCKS = (
-    4,
-    24,
-    4,
-)  # a realisation then costs about two thirds as much as the estimate
+# A realisation then costs about two thirds as much as the estimate.
+_FOLD, _WIDTH, _BLOCKS = 4, 24, 4
 _N_NOISES = N_PLAIN_FIELDS + 1  # with one on each of the two waves, and without the trend's
 _N_MIXTURES = 2  # the draft's, and another for the blocks to use
 _N_ODD, _N_EVEN = 7, 2  # features that change sign with the input, and that do not
